@@ -1,0 +1,51 @@
+"""Names for the array types that pass between the layers. A missing number is NaN."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def missing(*shape: int) -> Floats:
+    return np.full(shape, np.nan)
+
+
+def known(rows: Floats) -> Bools:
+    """Which rows of a two-dimensional array have every number."""
+    return np.asarray(np.isfinite(rows).all(axis=1))
+
+
+def lengths(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
+
+
+def apply(matrices: Floats, vectors: Floats) -> Floats:
+    """Each matrix times its own vector."""
+    return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
+
+
+def diagonals(matrices: Floats) -> Floats:
+    return np.diagonal(matrices, axis1=-2, axis2=-1)
+
+
+def indices(mask: Bools) -> list[int]:
+    found: list[int] = np.flatnonzero(mask).tolist()
+    return found
+
+
+def take(values: Floats, rows: Ints) -> Floats:
+    """`values[rows]`, with NaN where a row is -1."""
+    padded = np.concatenate([values, missing(1, *values.shape[1:])])
+    return padded[rows]
+
+
+def plain(values: Floats) -> list[Any]:
+    """Nested lists for JSON: None stands for a missing number, and for a row with one."""
+    items: list[Any] = values.tolist()
+    for row in indices(~np.isfinite(values).all(axis=tuple(range(1, values.ndim)))):
+        items[row] = None
+    return items

@@ -1,0 +1,74 @@
+"""What is wrong with a user's input, and where."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from validator.wording import Language, Message, say
+
+
+class Source(NamedTuple):
+    """A place in the submission. Rows are numbered as Excel numbers them."""
+
+    file: str
+    row: int | None = None
+    sheet: str | None = None
+
+    def render(self, lang: Language) -> str:
+        place = f"{self.file} [{self.sheet}]" if self.sheet else self.file
+        return place if self.row is None else say("input.place", lang, place=place, row=self.row)
+
+
+class Remark(NamedTuple):
+    message: Message
+    source: Source | None = None
+
+    def render(self, lang: Language) -> str:
+        text = self.message.render(lang)
+        return f"{self.source.render(lang)}: {text}" if self.source else text
+
+
+class InputError(Exception):
+    """The input or the call is wrong. Holds every fault found, each with its place and its mend."""
+
+    def __init__(self, faults: Iterable[Remark]) -> None:
+        self._faults = list(faults)
+        super().__init__(self._faults)
+
+    def messages(self, lang: Language = "ko") -> list[str]:
+        """One line for each fault."""
+        return list(dict.fromkeys(fault.render(lang) for fault in self._faults))
+
+    def __str__(self) -> str:
+        return "\n".join(self.messages())
+
+
+def refusal(key: str, source: Source | None = None, /, **values: object) -> InputError:
+    return InputError([Remark(Message(key, **values), source)])
+
+
+@dataclass
+class Log:
+    """Gathers faults, so that all are reported at once, and warnings, which go into the report."""
+
+    faults: list[Remark] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+
+    def fault(self, key: str, source: Source | None = None, /, **values: object) -> None:
+        self.faults.append(Remark(Message(key, **values), source))
+
+    def warn(self, key: str, source: Source | None = None, /, **values: object) -> None:
+        self.warnings.append(Remark(Message(key, **values), source))
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Note a refusal and carry on with the next file."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.extend(error._faults)
+
+    def stop_on_faults(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)

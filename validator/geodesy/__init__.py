@@ -1,0 +1,1 @@
+"""Ellipsoids, projections, the datum shift and plane geometry. Arrays in, arrays out."""

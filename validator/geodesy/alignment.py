@@ -1,0 +1,100 @@
+"""A route's centre line, and where points lie along it. Points are rows of (north, east)."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from validator.arrays import Floats, Ints, known, lengths, missing
+
+PIECE_LENGTH = 10.0
+_MOST_PIECES = 1_000_000
+_NEAR_VERTICES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """Short pieces with their true lengths and end tangents, so that a curve is not mistaken for its chords."""
+
+    vertices: Floats
+    distances: Floats  # along the line, to each vertex
+    tangents: Floats  # for each piece, at its start and at its end
+    start_chainage: float = 0.0
+    equations: tuple[tuple[float, float], ...] = field(default=())  # (distance, the chainage ahead of it)
+
+    @property
+    def length(self) -> float:
+        return float(self.distances[-1])
+
+    def locate(self, points: Floats) -> tuple[Floats, Floats]:
+        """Distance along the line, continued straight past its ends, and offset, positive to the right."""
+        along, offset = missing(len(points)), missing(len(points))
+        usable = known(points)
+        if usable.any():
+            along[usable], offset[usable] = self._feet(points[usable], self._nearest_pieces(points[usable]))
+        return along, offset
+
+    def chainage_at(self, distance: Floats) -> Floats:
+        starts, chainages = self._stretches
+        stretch = np.maximum(np.searchsorted(starts, distance, side="right") - 1, 0)
+        return np.asarray(chainages[stretch] + distance - starts[stretch])
+
+    def distance_at(self, chainage: float) -> float:
+        """Where a chainage first occurs. One that a station equation skips lies at that equation."""
+        starts, chainages = self._stretches
+        for start, end, first in zip(starts, [*starts[1:], np.inf], chainages, strict=True):
+            if chainage <= first + end - start:
+                return float(start + (max(chainage - first, 0) if start else chainage - first))
+        return float("nan")
+
+    @cached_property
+    def _stretches(self) -> Floats:
+        return np.array([(0.0, self.start_chainage), *self.equations]).T
+
+    def _nearest_pieces(self, points: Floats) -> Ints:
+        from scipy.spatial import KDTree
+
+        count = min(_NEAR_VERTICES, len(self.vertices))
+        near = np.reshape(KDTree(self.vertices, balanced_tree=False).query(points, count)[1], (len(points), -1))
+        pieces = np.clip(np.hstack([near - 1, near]), 0, len(self.tangents) - 1)
+        chords = self.vertices[pieces + 1] - self.vertices[pieces]
+        reach = points[:, None] - self.vertices[pieces]
+        share = np.clip((reach * chords).sum(axis=2) / np.maximum((chords * chords).sum(axis=2), 1e-18), 0, 1)
+        return np.asarray(pieces[np.arange(len(points)), lengths(reach - share[..., None] * chords).argmin(axis=1)])
+
+    def _feet(self, points: Floats, piece: Ints) -> tuple[Floats, Floats]:
+        start, end = self.vertices[piece], self.vertices[piece + 1]
+        leaving, arriving = self.tangents[piece, 0], self.tangents[piece, 1]
+        size = self.distances[piece + 1] - self.distances[piece]
+        past_start, past_end = ((points - start) * leaving).sum(axis=1), ((points - end) * arriving).sum(axis=1)
+        turn = _cross(leaving, arriving)
+        slack = np.where(np.abs(turn) > 1e-12, 1.0, 0.0)  # on a curve the nearest chord may be the foot's neighbour
+        share = np.clip(past_start / np.maximum(past_start - past_end, 1e-9), -slack, 1 + slack)
+        heading = leaving + share[:, None] * (arriving - leaving)
+        right = np.column_stack([-heading[:, 1], heading[:, 0]]) / lengths(heading)[:, None]
+        bulge = size * turn * share * (1 - share) / 2
+        away = points - (start + share[:, None] * (end - start) - bulge[:, None] * right)
+        along = self.distances[piece] + share * size
+        offset = np.copysign(lengths(away), _cross(heading, away))
+        before, after = (piece == 0) & (past_start < 0), (piece == len(self.tangents) - 1) & (past_end > 0)
+        along = np.where(before, past_start, np.where(after, self.length + past_end, along))
+        offset = np.where(before, _cross(leaving, points - start), offset)
+        return along, np.where(after, _cross(arriving, points - end), offset)
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+
+
+def polyline(corners: Floats, start_chainage: float = 0.0) -> Alignment:
+    """Straight lines through at least two different corners."""
+    corners = corners[np.r_[True, lengths(np.diff(corners, axis=0)) > 0]]
+    chords = np.diff(corners, axis=0)
+    sizes = lengths(chords)
+    counts = np.ceil(sizes / max(2.5 * PIECE_LENGTH, sizes.sum() / _MOST_PIECES)).astype(int)
+    chord = np.repeat(np.arange(len(chords)), counts)
+    share = (np.arange(len(chord)) - np.repeat(np.cumsum(counts) - counts, counts)) / counts[chord]
+    vertices = np.vstack([corners[chord] + share[:, None] * chords[chord], corners[-1]])
+    distances = np.r_[0, np.cumsum((sizes / counts)[chord])]
+    directions = (chords / sizes[:, None])[chord]
+    return Alignment(vertices, distances, np.stack([directions, directions], axis=1), start_chainage)

@@ -1,0 +1,188 @@
+"""Least-squares adjustment of coordinate differences: GNSS vectors in three dimensions, levelling in one.
+
+The model is linear, so one solution is exact. A `Model` depends on the geometry, the weights and what is held,
+not on the observed values: trying a mend reuses its factorisation.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from validator.arrays import Bools, Floats, Ints, apply, diagonals, lengths
+from validator.network.factor import Factor
+from validator.network.graph import Graph
+from validator.network.ordering import plan_fronts
+
+# Baarda's non-centrality for a 0.1 % false alarm and 80 % power.
+_DETECTABLE = 4.13
+UNCHECKED_REDUNDANCY = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    graph: Graph
+    covariances: Floats
+
+    @cached_property
+    def weights(self) -> Floats:
+        return _invert(self.covariances)
+
+    @cached_property
+    def incidence(self) -> "csr_array[np.float64, tuple[int, int]]":
+        """Stations by observations: -1 at `from`, +1 at `to`."""
+        ends = self.graph.ends
+        values = np.tile([-1.0, 1.0], len(ends))
+        return csr_array((values, (ends.ravel(), np.repeat(np.arange(len(ends)), 2))), (self.graph.size, len(ends)))
+
+    def gather(self, per_observation: Floats) -> Floats:
+        """Aᵀ·x: what the observations contribute to each station."""
+        gathered = self.incidence @ per_observation.reshape(len(per_observation), -1)
+        return np.asarray(gathered).reshape(self.graph.size, *per_observation.shape[1:])
+
+    def spread(self, per_station: Floats) -> Floats:
+        """A·x: each observation's `to` minus its `from`."""
+        return per_station[self.graph.ends[:, 1]] - per_station[self.graph.ends[:, 0]]
+
+
+class Model:
+    """`freedom[i]` projects onto the directions in which station i may move: identity if free, zero if held.
+
+    Raises SingularError when what is held does not fix the network.
+    """
+
+    def __init__(self, network: Network, freedom: Floats) -> None:
+        self.network, self.freedom = network, freedom
+        graph, weights, dimension = network.graph, network.weights, freedom.shape[1]
+        free_directions = np.rint(diagonals(freedom).sum(axis=1)).astype(int)
+        self.dof = len(weights) * dimension - int(free_directions.sum())
+        self._moving = np.flatnonzero(free_directions)
+        self._inner = np.flatnonzero((free_directions[graph.sides] > 0).all(axis=1))
+        self._factor: Factor | None = None
+        if len(self._moving):
+            flat = weights.reshape(len(weights), -1)
+            at_station = np.asarray(abs(network.incidence) @ flat).reshape(freedom.shape)
+            at_side = np.column_stack([np.bincount(graph.side_of, column) for column in flat.T])
+            # A held direction gets a stand-in weight, which keeps every block the same size.
+            stand_in = (np.eye(dimension) - freedom) * diagonals(at_station).max(axis=1)[:, None, None]
+            low, high = graph.sides[self._inner].T
+            sides = np.searchsorted(self._moving, graph.sides[self._inner])
+            fronts = plan_fronts(len(self._moving), sides)
+            self._factor = Factor(
+                fronts,
+                sides,
+                (freedom @ at_station @ freedom + stand_in)[self._moving],
+                -freedom[low] @ at_side[self._inner].reshape(-1, dimension, dimension) @ freedom[high],
+            )
+
+    def solve_normals(self, right: Floats) -> Floats:
+        """N⁻¹·right, for an array indexed by [station, component, column]."""
+        steps = np.zeros_like(right)
+        if self._factor:
+            freedom = self.freedom[self._moving]
+            steps[self._moving] = freedom @ self._factor.solve(freedom @ right[self._moving])
+        return steps
+
+    def adjust(self, observed: Floats, start: Floats) -> "Solution":
+        """`start` holds the held coordinates, and for the others any approximation."""
+        network = self.network
+        misfit = observed - network.spread(start)
+        step = self.solve_normals(network.gather(apply(network.weights, misfit))[..., None])[..., 0]
+        return Solution(self, observed, start + step, network.spread(step) - misfit)
+
+    @cached_property
+    def _cofactors(self) -> tuple[Floats, Floats]:
+        graph = self.network.graph
+        stations, sides = np.zeros_like(self.freedom), np.zeros((len(graph.sides), *self.freedom.shape[1:]))
+        if self._factor:
+            stations[self._moving], sides[self._inner] = self._factor.selected_inverse
+        return self.freedom @ stations @ self.freedom, sides
+
+    @property
+    def station_covariances(self) -> Floats:
+        return self._cofactors[0]
+
+    def covariances_about(self, held: Ints) -> Floats:
+        """The covariances as if these stations, one an island, had been the ones held instead."""
+        islands, own = self.network.graph.islands, self.station_covariances
+        unit = np.zeros_like(own)
+        unit[held] = np.eye(own.shape[1])
+        cross = self.solve_normals(unit)
+        held_in = np.zeros(int(islands.max()) + 1, dtype=int)
+        held_in[islands[held]] = held
+        return np.asarray(own + own[held_in[islands]] - cross - cross.transpose(0, 2, 1))
+
+    @cached_property
+    def residual_covariances(self) -> Floats:
+        graph = self.network.graph
+        stations, sides = self._cofactors
+        adjusted = stations[graph.sides[:, 0]] + stations[graph.sides[:, 1]] - sides - sides.transpose(0, 2, 1)
+        return np.asarray(self.network.covariances - adjusted[graph.side_of])
+
+    @cached_property
+    def redundancy(self) -> Floats:
+        """The share of an error in each component that shows in its own residual. They add up to `dof`."""
+        return np.asarray(np.einsum("kij,kji->ki", self.residual_covariances, self.network.weights))
+
+    @cached_property
+    def is_checked(self) -> Bools:
+        """Which observations any other observation checks."""
+        return np.asarray(self.redundancy.sum(axis=1) > UNCHECKED_REDUNDANCY)
+
+    @cached_property
+    def bias_weights(self) -> Floats:
+        """P·Qᵥ·P for each observation: the weight with which a blunder in it can be estimated."""
+        return self.network.weights @ self.residual_covariances @ self.network.weights
+
+    @cached_property
+    def detectable_errors(self) -> Floats:
+        """The minimal detectable error of each component; NaN where nothing checks it."""
+        return np.asarray(_DETECTABLE / np.sqrt(self._where_checked(self.bias_weights, self.network.weights)))
+
+    @cached_property
+    def residual_sigmas(self) -> Floats:
+        return np.sqrt(self._where_checked(self.residual_covariances, self.network.covariances))
+
+    def _where_checked(self, blocks: Floats, whole: Floats) -> Floats:
+        usable = (diagonals(blocks) > UNCHECKED_REDUNDANCY * diagonals(whole)) & self.is_checked[:, None]
+        return np.where(usable, diagonals(blocks), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    model: Model
+    observed: Floats
+    coordinates: Floats
+    residuals: Floats  # adjusted minus observed
+
+    @cached_property
+    def vtpv(self) -> float:
+        return float((self.residuals * apply(self.model.network.weights, self.residuals)).sum())
+
+    @property
+    def variance_factor(self) -> float:
+        return self.vtpv / self.model.dof if self.model.dof > 0 else float("nan")
+
+    @property
+    def inflation(self) -> float:
+        """What a priori sigmas are multiplied by when the residuals are larger than they promised."""
+        return float(np.sqrt(self.variance_factor)) if self.variance_factor > 1 else 1.0
+
+    @property
+    def standardised(self) -> Floats:
+        return self.residuals / self.model.residual_sigmas
+
+    @property
+    def slope_residuals(self) -> Floats:
+        return lengths(self.observed + self.residuals) - lengths(self.observed)
+
+
+def _invert(blocks: Floats) -> Floats:
+    if blocks.shape[1] != 3:
+        return np.linalg.inv(blocks)
+    # By cofactors: several times faster than LAPACK on thousands of 3 × 3 blocks.
+    (a, b, c), (_, d, e), (_, _, f) = blocks.transpose(1, 2, 0)
+    xx, xy, xz, yy, yz, zz = d * f - e * e, c * e - b * f, b * e - c * d, a * f - c * c, b * c - a * e, a * d - b * b
+    adjugate = np.column_stack([xx, xy, xz, xy, yy, yz, xz, yz, zz])
+    return np.asarray(adjugate / (a * xx + b * xy + c * xz)[:, None]).reshape(-1, 3, 3)

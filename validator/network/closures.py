@@ -1,0 +1,156 @@
+"""How badly loops close, given that each side may have been observed in several sessions.
+
+A sum is at its extreme when each term is, so the worst combination of observations needs no enumeration.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from validator.arrays import Bools, Floats, Ints
+from validator.network.graph import Graph
+from validator.network.loops import Loops
+
+NO_SESSION = -1
+_BEAM = 256
+
+
+class Combination(IntEnum):
+    ONE_SESSION = 0
+    WORST_MIXED = 1
+    BEST_UNKNOWN = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Closures:
+    """For each loop, the observation used on each side and what they add up to."""
+
+    rows: Ints
+    misclosure: Floats  # by component; NaN where the loop has no combination of the kind asked for
+    combination: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    graph: Graph
+    differences: Floats  # one row an observation, from its `from` to its `to`
+    sessions: Ints
+
+    @property
+    def along_sides(self) -> Floats:
+        return self.differences * self.graph.signs[:, None]
+
+    def add_up(self, loops: Loops, rows: Ints, which: Ints | slice = slice(None)) -> Floats:
+        return np.asarray((self.along_sides[rows] * loops.signs[which][..., None]).sum(axis=1))
+
+
+def unit_closures(observed: Observed, loops: Loops) -> Closures:
+    """The worst closure within one session; else the worst mixed one; else, with no sessions known, the best."""
+    graph = observed.graph
+    rows = _worst(observed, _extremes(observed, graph.side_of), loops.sides, loops.signs)
+    unlabelled = np.bincount(graph.side_of, observed.sessions == NO_SESSION) > 0
+    combination = np.where(unlabelled[loops.sides].any(axis=1), Combination.BEST_UNKNOWN, Combination.WORST_MIXED)
+    within, rows_within = _within_sessions(observed, loops)
+    rows[within], combination[within] = rows_within, Combination.ONE_SESSION
+    has_choice = (np.bincount(graph.side_of)[loops.sides] > 1).any(axis=1)
+    along = observed.along_sides
+    for loop in np.flatnonzero(has_choice & (combination == Combination.BEST_UNKNOWN)):
+        rows[loop] = _best(along, [graph.rows_of[side] for side in loops.sides[loop]], loops.signs[loop])
+    return Closures(rows, observed.add_up(loops, rows), combination)
+
+
+def cross_session_closures(observed: Observed, loops: Loops) -> Closures:
+    """The worst combination that uses more than one session. Every observation must have its session."""
+    side_of, sessions, along = observed.graph.side_of, observed.sessions, observed.along_sides
+    first = _extremes(observed, side_of)
+    each = np.arange(len(loops.sides))
+    worst, worst_rows = np.full(len(each), -np.inf), np.zeros_like(loops.sides)
+    for axis in range(along.shape[1]):
+        runner_up = np.array(
+            [
+                _top(side_of, sign * along[:, axis], sessions != sessions[first[end, side_of, axis]])
+                for end, sign in enumerate((1, -1))
+            ]
+        )
+        for direction in (1, -1):
+            end = (loops.signs * direction < 0).astype(int)
+            rows, others = first[end, loops.sides, axis], runner_up[end, loops.sides]
+            loss = np.where(others >= 0, np.abs(along[rows, axis] - along[others, axis]), np.inf)
+            single = (sessions[rows] == sessions[rows[:, :1]]).all(axis=1)
+            swap = loss.argmin(axis=1)
+            total = direction * (along[rows, axis] * loops.signs).sum(axis=1) - np.where(single, loss[each, swap], 0)
+            rows[each[single], swap[single]] = others[each, swap][single]
+            better = total > worst
+            worst[better], worst_rows[better] = total[better], rows[better]
+    misclosure = np.where(np.isfinite(worst)[:, None], observed.add_up(loops, worst_rows), np.nan)
+    return Closures(worst_rows, misclosure, np.full(len(each), Combination.WORST_MIXED))
+
+
+def side_ranges(observed: Observed) -> Floats:
+    """For each side and component, the largest observation minus the smallest."""
+    highest, lowest = _extremes(observed, observed.graph.side_of)
+    along, axes = observed.along_sides, np.arange(observed.differences.shape[1])
+    return np.asarray(along[highest, axes] - along[lowest, axes])
+
+
+def _top(groups: Ints, values: Floats, allowed: Bools | None = None) -> Ints:
+    """The row of each group's largest allowed value, or -1."""
+    rows = np.argsort(values, kind="stable")
+    rows = rows if allowed is None else rows[allowed[rows]]
+    rank = np.full(int(groups.max()) + 1, -1)
+    np.maximum.at(rank, groups[rows], np.arange(len(rows)))
+    return np.asarray(np.r_[rows, -1][rank])
+
+
+def _extremes(observed: Observed, groups: Ints) -> Ints:
+    """Rows indexed by [highest or lowest, group, component]."""
+    along = observed.along_sides
+    return np.array([np.column_stack([_top(groups, sign * values) for values in along.T]) for sign in (1, -1)])
+
+
+def _worst(observed: Observed, extremes: Ints, groups: Ints, signs: Floats) -> Ints:
+    along = observed.along_sides
+    worst, worst_rows = np.full(len(groups), -np.inf), np.zeros_like(groups)
+    for axis in range(along.shape[1]):
+        for direction in (1, -1):
+            rows = extremes[(signs * direction < 0).astype(int), groups, axis]
+            total = direction * (along[rows, axis] * signs).sum(axis=1)
+            better = total > worst
+            worst[better], worst_rows[better] = total[better], rows[better]
+    return worst_rows
+
+
+def _within_sessions(observed: Observed, loops: Loops) -> tuple[Ints, Ints]:
+    """The loops that some session observed whole, and the rows of the worst such closure."""
+    span = int(observed.sessions.max()) + 2
+    keys, groups = np.unique(observed.graph.side_of * span + observed.sessions + 1, return_inverse=True)
+    # Try each session of the loop's first side on all its sides.
+    first = np.searchsorted(keys, loops.sides[:, 0] * span + 1)
+    counts = np.searchsorted(keys, (loops.sides[:, 0] + 1) * span) - first
+    loop = np.repeat(np.arange(len(counts)), counts)
+    session = keys[np.arange(len(loop)) + np.repeat(first - (np.cumsum(counts) - counts), counts)] % span
+    wanted = loops.sides[loop] * span + session[:, None]
+    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    whole = (keys[found] == wanted).all(axis=1)
+    loop, found = loop[whole], found[whole]
+    if not len(loop):
+        return loop, found
+    rows = _worst(observed, _extremes(observed, groups), found, loops.signs[loop])
+    chosen = _top(loop, np.abs(observed.add_up(loops, rows, loop)).max(axis=1))
+    chosen = chosen[chosen >= 0]
+    return loop[chosen], rows[chosen]
+
+
+def _best(along: Floats, choices: list[list[int]], signs: Floats) -> list[int]:
+    """A beam search, which is exact for a triangle with up to sixteen observations a side."""
+    steps = [along[rows] * sign for rows, sign in zip(choices, signs, strict=True)]
+    totals = np.sum([step[0] for step in steps], axis=0)[None]
+    picks = np.zeros((1, len(steps)), dtype=int)
+    for side, step in enumerate(steps):
+        if len(step) > 1:
+            totals = (totals[:, None] + (step - step[0])).reshape(-1, along.shape[1])
+            kept = np.argsort(np.abs(totals).max(axis=1), kind="stable")[:_BEAM]
+            totals, picks = totals[kept], picks[kept // len(step)]
+            picks[:, side] = kept % len(step)
+    return [rows[pick] for rows, pick in zip(choices, picks[0], strict=True)]

@@ -1,0 +1,106 @@
+"""Finding a network's unit loops: every triangle, and the shortest polygon through each side that is in none."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from validator.arrays import Bools, Floats, Ints, indices
+from validator.network.graph import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class Loops:
+    """Loops with the same number of sides, one a row. Side k runs from station k to the next."""
+
+    stations: Ints
+    sides: Ints
+    signs: Floats  # -1 where the loop runs against the side
+
+
+def unit_loops(graph: Graph, side_lengths: Floats) -> tuple[list[Loops], Bools]:
+    """The loops, and which sides are in none."""
+    triangles = _as_loops(graph, np.array(sorted(_triangles(graph)), dtype=int).reshape(-1, 3))
+    open_sides = np.ones(len(graph.sides), dtype=bool)
+    open_sides[triangles.sides.ravel()] = False
+    bridges = _bridges(graph) if open_sides.any() else open_sides
+    by_size: dict[int, list[list[int]]] = {}
+    for ring in _polygons(graph, side_lengths.tolist(), open_sides & ~bridges):
+        by_size.setdefault(len(ring), []).append(ring)
+    found = [triangles, *(_as_loops(graph, np.array(by_size[size])) for size in sorted(by_size))]
+    return [loops for loops in found if len(loops.stations)], bridges
+
+
+def _as_loops(graph: Graph, stations: Ints) -> Loops:
+    following = np.roll(stations, -1, axis=1)
+    return Loops(stations, graph.side_between(stations, following), np.where(stations < following, 1.0, -1.0))
+
+
+def _triangles(graph: Graph) -> list[tuple[int, int, int]]:
+    # A set intersection walks the smaller set, so a CORS with thousands of ties costs nothing extra.
+    higher = [{other for other in near if other > station} for station, near in enumerate(graph.neighbours)]
+    return [(low, mid, high) for low, mid in graph.sides.tolist() for high in higher[low] & higher[mid]]
+
+
+def _bridges(graph: Graph) -> Bools:
+    """Sides whose removal splits the network (Tarjan's method, without recursion)."""
+    bridges = np.zeros(len(graph.sides), dtype=bool)
+    entered, lowest, clock = [0] * graph.size, [0] * graph.size, 0
+    for root in range(graph.size):
+        if entered[root]:
+            continue
+        entered[root] = lowest[root] = clock = clock + 1
+        stack = [(root, -1, iter(graph.neighbours[root].items()))]
+        while stack:
+            station, arrival, onward = stack[-1]
+            for other, side in onward:
+                if not entered[other]:
+                    entered[other] = lowest[other] = clock = clock + 1
+                    stack.append((other, side, iter(graph.neighbours[other].items())))
+                    break
+                if side != arrival:
+                    lowest[station] = min(lowest[station], entered[other])
+            else:
+                stack.pop()
+                if stack:
+                    parent = stack[-1][0]
+                    lowest[parent] = min(lowest[parent], lowest[station])
+                    bridges[arrival] = lowest[station] > entered[parent]
+    return bridges
+
+
+def _polygons(graph: Graph, side_lengths: list[float], wanted: Bools) -> list[list[int]]:
+    rings: dict[frozenset[int], list[int]] = {}
+    settled: set[int] = set()
+    for side in indices(wanted):
+        if side in settled:
+            continue
+        ring = _detour(graph, side_lengths, side)
+        sides = [graph.neighbours[a][b] for a, b in zip(ring, [*ring[1:], ring[0]], strict=True)]
+        rings.setdefault(frozenset(sides), ring)
+        # The sides of an unbranched traverse share their polygon, so one search serves them all.
+        for stations, along in ((ring, sides), (ring[::-1], sides[-2::-1])):
+            for station, next_side in zip(stations, along, strict=False):
+                if len(graph.neighbours[station]) > 2:
+                    break
+                settled.add(next_side)
+    return list(rings.values())
+
+
+def _detour(graph: Graph, side_lengths: list[float], side: int) -> list[int]:
+    """The shortest other way between a side's ends. The search stops on arrival, so it stays local."""
+    goal, start = graph.sides[side].tolist()
+    before: dict[int, int] = {}
+    queue = [(0.0, start, -1)]
+    while goal not in before:
+        distance, station, previous = heapq.heappop(queue)
+        if station in before:
+            continue
+        before[station] = previous
+        for other, step in graph.neighbours[station].items():
+            if step != side and other not in before:
+                heapq.heappush(queue, (distance + side_lengths[step], other, station))
+    ring = [goal]
+    while ring[-1] != start:
+        ring.append(before[ring[-1]])
+    return ring
