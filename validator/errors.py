@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from validator.wording import Language, Message, say
+from validator.wording import Language, Message
 
 
 class Source(NamedTuple):
@@ -15,9 +15,9 @@ class Source(NamedTuple):
     row: int | None = None
     sheet: str | None = None
 
-    def render(self, lang: Language) -> str:
+    def as_message(self) -> Message:
         place = f"{self.file} [{self.sheet}]" if self.sheet else self.file
-        return place if self.row is None else say("input.place", lang, place=place, row=self.row)
+        return Message("input.place" if self.row is None else "input.place-row", place=place, row=self.row)
 
 
 class Remark(NamedTuple):
@@ -26,7 +26,7 @@ class Remark(NamedTuple):
 
     def render(self, lang: Language) -> str:
         text = self.message.render(lang)
-        return f"{self.source.render(lang)}: {text}" if self.source else text
+        return f"{self.source.as_message().render(lang)}: {text}" if self.source else text
 
 
 class InputError(Exception):

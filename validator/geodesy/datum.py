@@ -1,6 +1,6 @@
 """The shift between the Tokyo datum (Bessel) and the world datum (GRS80)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,11 @@ class DatumShift:
             trial = np.where(no_height, trial - old[2], h)
             old = self._undo(lat, lon, trial)
         return old
+
+    def about_earth_centre(self) -> "DatumShift":
+        """The same shift in Bursa-Wolf form."""
+        x, y, z = self._offset[:, 0].tolist()
+        return replace(self, translation=(x, y, z), pivot=(0.0, 0.0, 0.0))
 
     def _undo(self, lat: Floats, lon: Floats, h: Floats) -> Triple:
         return BESSEL.to_geodetic(*(self._inverse @ (np.array(GRS80.to_ecef(lat, lon, h)) - self._offset)))

@@ -1,0 +1,129 @@
+"""Rules, waivers and diagnoses, in words."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from validator.arrays import indices, plain
+from validator.assemble.columns import Part, number
+from validator.diagnose.trial import Cause
+from validator.errors import Source
+from validator.measures.job import Job
+from validator.result import Options
+from validator.standards.judge import NOT_CHECKED, PASS, STATUSES, Assessment, judge, verdict
+from validator.standards.loader import bundled, bundled_ids
+from validator.standards.schema import Standard
+from validator.wording import Language, Message, say
+
+
+def standard_used(standard: Standard, lang: Language) -> Part:
+    return {
+        "id": standard.id,
+        "sha256": standard.sha256,
+        "title": standard.title[lang],
+        "bundled": standard.is_bundled,
+        "extends": standard.lineage,
+        "settings": asdict(standard.settings),
+        "not_covered": [item[lang] for item in standard.not_covered],
+    }
+
+
+def other_standards(job: Job, chosen: Standard, options: Options, lang: Language) -> list[Part]:
+    others = []
+    for standard in (bundled(name) for name in bundled_ids() if name != chosen.id):
+        assessments = judge(job.changed(standard.settings), standard, job.survey.project.waivers if options.waivers else ())
+        titles = {
+            key: [a.rule.title[lang] for a in assessments if a.status == status and a.rule.level == "required"]
+            for key, status in (("failed", "fail"), ("not_checked", "not_checked"))
+        }
+        others.append({"id": standard.id, "title": standard.title[lang], "verdict": verdict(assessments), **titles})
+    return others
+
+
+def rule_result(assessment: Assessment, lang: Language) -> Part:
+    rule, facts, rows = assessment.rule, assessment.facts, assessment.rows.tolist()
+    every: Part = {
+        "subjects": [facts.subjects[row] for row in rows],
+        "values": plain(assessment.values),
+        "limits": plain(assessment.limits),
+        "statuses": [STATUSES[code] for code in assessment.codes.tolist()],
+        "units": [facts.units[row] for row in rows] if facts.units else None,
+        "evidence": ["measured" if facts.measured[row] else "declared" for row in rows] if facts.measured else None,
+    }
+    if facts.baseline_rows and rule.measure.name.endswith("_residuals"):
+        every["baselines"] = [facts.baseline_rows(row)[0] for row in rows]
+    unit = rule.unit
+
+    def finding(place: int) -> Part:
+        note = facts.note(rows[place])
+        return {
+            "subject": every["subjects"][place],
+            "status": every["statuses"][place],
+            "value": every["values"][place],
+            "limit": every["limits"][place],
+            "unit": every["units"][place] if facts.units else unit,
+            "where": [_where(source) for source in facts.sources(rows[place])],
+            "note": note.render(lang) if note else None,
+            "evidence": every["evidence"][place] if facts.measured else None,
+        }
+
+    return {
+        "id": rule.id,
+        "status": assessment.status,
+        "checked": int((assessment.codes != NOT_CHECKED).sum()),
+        "reason": _reason(assessment, lang),
+        "title": rule.title[lang],
+        "level": rule.level,
+        "requirement": rule.requirement(lang),
+        "bound": "at_most" if rule.is_maximum else "at_least",
+        "measure": rule.measure.name,
+        "quantity": rule.value.text,
+        "unit": unit,
+        "basis": rule.basis,
+        "source": rule.source[lang],
+        "remedy": rule.remedy[lang] if rule.remedy else None,
+        "remark": facts.remark.render(lang) if facts.remark else None,
+        "pass_share": assessment.pass_share,
+        "worst": None if assessment.worst is None else finding(assessment.worst),
+        "findings": [finding(place) for place in indices(assessment.codes != PASS)],
+        "rows": every,
+    }
+
+
+def _where(source: Source) -> Part:
+    file, row, sheet = source
+    return {"file": file, "row": row, "sheet": sheet} if sheet else {"file": file, "row": row}
+
+
+def _reason(assessment: Assessment, lang: Language) -> str | None:
+    if assessment.absent:
+        return assessment.absent.reason.render(lang)
+    if not (unchecked := indices(assessment.codes == NOT_CHECKED)):
+        return None
+    first = unchecked[0]
+    note = assessment.facts.note(int(assessment.rows[first])) if np.isnan(assessment.values[first]) else None
+    why = note or Message("note.not-recorded" if np.isnan(assessment.values[first]) else "note.limit-unknown")
+    return say("reason.some-rows", lang, count=len(unchecked), total=len(assessment.rows), why=why)
+
+
+def waivers(assessments: Sequence[Assessment]) -> list[Part]:
+    return [asdict(waiver) for assessment in assessments for waiver in dict.fromkeys(assessment.waivers.values())]
+
+
+def diagnosis(cause: Cause, lang: Language) -> Part:
+    return {
+        "cause": cause.cause,
+        "subject": cause.subject,
+        "message": cause.message.render(lang),
+        "action": cause.action.render(lang),
+        "size": number(cause.size),
+        "explains": [failure._asdict() for failure in cause.explains],
+        "candidates": [candidate._asdict() for candidate in cause.candidates],
+        "corrections": [correction._asdict() for correction in cause.corrections],
+    }
+
+
+def reobservations(causes: Sequence[Cause]) -> list[Part]:
+    revisits = {revisit: cause.cause for cause in reversed(causes) for revisit in cause.revisits}
+    return [{"session": each.session or None, "points": each.points, "cause": revisits[each]} for each in sorted(revisits)]

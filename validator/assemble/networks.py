@@ -1,0 +1,152 @@
+"""Baselines, the adjustments, the CORS study and the levelled heights."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from validator.arrays import Floats, indices, known, lengths, missing, plain, take
+from validator.assemble.columns import Part, iso_time, number, records
+from validator.geodesy.systems import WORLD
+from validator.geodesy.transform import transform
+from validator.measures.adjusting import Adjusted, all_held, one_held
+from validator.measures.cors_study import cors_study
+from validator.measures.job import Absent, Job, optional
+from validator.measures.levelling import adjusted_heights, height_differences, level_stations, levels
+from validator.measures.positions import project_grid
+from validator.measures.sessions import baseline_sessions
+from validator.measures.stations import station_control, stations
+from validator.survey import Baselines
+from validator.wording import Message, listing
+
+_CHI_SQUARE_LEVEL = 0.05
+
+
+def baselines(job: Job) -> list[Part]:
+    return _baseline_records(job.survey.baselines, baseline_sessions(job))
+
+
+def _baseline_records(table: Baselines, sessions: list[str]) -> list[Part]:
+    return records(
+        origin=[origin for origin, _ in table.ends],
+        target=[target for _, target in table.ends],
+        session=[session or None for session in sessions],
+        vector=table.vectors,
+        length=lengths(table.vectors),
+        solution=[solution or None for solution in table.solutions],
+    )
+
+
+def processed_baselines(job: Job) -> list[Part]:
+    survey = job.survey
+    table = survey.baselines if survey.baselines.processed else survey.reprocessed or Baselines.none()
+    parts = _baseline_records(table, table.sessions)
+    for part, covariance, span in zip(parts, table.covariances, table.spans.tolist(), strict=True):
+        start, end = (iso_time(time, survey.project.utc_offset) for time in span)
+        part |= {"covariance": covariance[np.triu_indices(3)].tolist(), "start": start, "end": end}
+    return parts
+
+
+def held_adjustment(job: Job) -> Part | None:
+    adjusted = optional(all_held, job)
+    return _adjustment(job, adjusted, station_control(job).has_height.tolist()) if adjusted else None
+
+
+def free_adjustment(job: Job) -> Part | None:
+    agreement = optional(one_held, job)
+    return _adjustment(job, agreement.adjusted, [True] * len(agreement.held_for)) if agreement else None
+
+
+def _adjustment(job: Job, adjusted: Adjusted, in_space: list[bool]) -> Part:
+    solution, rows, grid = adjusted.solution, indices(known(adjusted.coordinates)), project_grid(job)
+    world, sigmas, model = adjusted.world[rows], adjusted.sigmas[rows], solution.model
+    plane = transform(world, WORLD, grid) if grid else missing(len(rows), 2)
+    return {
+        "vtpv": solution.vtpv,
+        "dof": model.dof,
+        "variance_factor": number(solution.variance_factor),
+        "chi_square": _chi_square(solution.vtpv, model.dof) if model.dof > 0 else None,
+        "points": records(
+            name=stations(job).named(rows),
+            held=[("3d" if in_space[row] else "plane") if adjusted.held[row] else None for row in rows],
+            ecef=adjusted.coordinates[rows],
+            lat=world[:, 0],
+            lon=world[:, 1],
+            h=world[:, 2],
+            north=plane[:, 0],
+            east=plane[:, 1],
+            sd_north=sigmas[:, 0],
+            sd_east=sigmas[:, 1],
+            sd_up=sigmas[:, 2],
+            ellipse=_ellipses(adjusted.local_covariances[rows]),
+        ),
+        "baselines": {
+            "residual": plain(solution.residuals),
+            "slope": plain(solution.slope_residuals),
+            "standardised": plain(solution.standardised),
+            "redundancy": plain(model.redundancy),
+            "detectable": plain(model.detectable_errors),
+        },
+    }
+
+
+def _chi_square(vtpv: float, dof: int) -> Part:
+    lower, upper = (float(chdtri(dof, tail)) for tail in (1 - _CHI_SQUARE_LEVEL / 2, _CHI_SQUARE_LEVEL / 2))
+    outcome = "too_large" if vtpv > upper else "too_small" if vtpv < lower else "accepted"
+    return {"level": _CHI_SQUARE_LEVEL, "lower": lower, "upper": upper, "outcome": outcome}
+
+
+def _ellipses(covariances: Floats) -> Floats:
+    north, east, cross = covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1]
+    mean, swing = (north + east) / 2, np.hypot((north - east) / 2, cross)
+    axes = np.sqrt(np.maximum([mean + swing, mean - swing], 0))
+    return np.column_stack([*axes, np.degrees(np.arctan2(2 * cross, north - east) / 2) % 180])
+
+
+def adjustment_notes(job: Job) -> list[Message]:
+    """Plain explanations of whatever kept the adjustment from being whole."""
+    try:
+        adjusted = all_held(job)
+    except Absent as absent:
+        return [Message("notice.not-adjusted", why=absent.reason)]
+    network, reached = stations(job), known(adjusted.coordinates)
+    groups = (
+        ("notice.island", ~reached),
+        ("notice.plane-held", adjusted.held & ~station_control(job).has_height),
+        ("notice.no-height-datum", reached & ~adjusted.has_height_datum),
+    )
+    notes = [Message(key, names=listing(network.named(indices(members)))) for key, members in groups if members.any()]
+    return notes + ([Message("reason.no-redundancy")] if adjusted.solution.model.dof == 0 else [])
+
+
+def study(job: Job) -> Part | None:
+    if not (found := optional(cors_study, job)):
+        return None
+    solutions = []
+    for variant in found.variants:
+        placed = variant.differences[known(variant.differences)]
+        largest = np.abs(placed).max(axis=0) if len(placed) else missing(2)
+        solutions.append(
+            {
+                "held": variant.held,
+                "other_control": variant.other_control,
+                "max_north": number(largest[0]),
+                "max_east": number(largest[1]),
+                "rms": float(np.sqrt((placed**2).sum(axis=1).mean())) if len(placed) else None,
+                "north": plain(variant.differences[:, 0]),
+                "east": plain(variant.differences[:, 1]),
+            }
+        )
+    return {"cors": found.cors, "varied": found.varied, "points": found.points, "solutions": solutions}
+
+
+def levelled_points(job: Job) -> list[Part]:
+    if (heights := optional(adjusted_heights, job)) is None:
+        return []
+    names, points = level_stations(job).names, job.survey.points
+    rows = np.array([points.row_of.get(name, -1) for name in names])
+    return records(
+        name=names,
+        held=np.isfinite(levels(job).benchmarks).tolist(),
+        height=heights,
+        submitted=take(points.height, rows),
+        difference=take(height_differences(job), rows) if len(points) else missing(len(names)),
+    )

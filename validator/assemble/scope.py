@@ -1,0 +1,94 @@
+"""What the verdict covers, and what a reader should know besides the findings."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from validator.arrays import indices, lengths
+from validator.errors import Remark
+from validator.measures.job import Job, optional
+from validator.measures.levelling import level_stations
+from validator.measures.positions import by_system, point_positions, project_grid
+from validator.measures.route import points_in_plane, route
+from validator.measures.sessions import planned_sessions
+from validator.measures.stations import station_control, stations
+from validator.measures.ties import tied_control
+from validator.result import Options
+from validator.standards.judge import Assessment
+from validator.standards.waivers import unused_waivers
+from validator.survey import CORS
+from validator.wording import Language, Message, listing, say
+
+# These decide only whether a warning is printed.
+_BELT_HALF_WIDTH = 1.0
+_FAR_FROM_LINE = 500.0
+_CHORD_BEYOND_CHAINAGE = 300.0
+
+
+def project(job: Job, lang: Language) -> dict[str, str]:
+    settings, grid = job.survey.project, project_grid(job)
+    crs = str(grid) if grid else say("terms.local-grid", lang) if settings.local_grid else None
+    systems = {"crs": crs, "legacy_crs": settings.legacy_crs and str(settings.legacy_crs)}
+    heights = {"heights": "railway" if settings.railway_heights else "national"}
+    return settings.details | {name: text for name, text in systems.items() if text} | heights
+
+
+def scope(job: Job, assessments: Sequence[Assessment], lang: Language) -> list[str]:
+    survey = job.survey
+    tied = tied_control(job) if len(survey.baselines) else np.zeros(0, dtype=bool)
+    counts = {
+        "points": len(survey.points),
+        "control": int(tied.sum()),
+        "cors": int((tied & station_control(job).of_kind(CORS)).sum()) if tied.any() else 0,
+        "processed" if survey.baselines.processed else "baselines": len(survey.baselines),
+        "sessions": len(planned_sessions(job)),
+        "rinex": len(survey.raw.recordings),
+        "levelling": len(survey.levelling),
+        "legacy": len(survey.legacy),
+    }
+    present = ", ".join(say(f"notice.count-{what}", lang, count=count) for what, count in counts.items() if count)
+    lines = [Message("notice.checked", what=present)] if present else []
+    absent = [say(f"terms.role-{role}", lang) for role in ("rinex", "levelling", "legacy") if not counts[role]]
+    if absent:
+        lines.append(Message("notice.absent", what=", ".join(absent)))
+    evidence = Counter(
+        measured for a in assessments if a.facts.measured and a.rule.measure.name != "solutions" for measured in a.facts.measured
+    )
+    if evidence:
+        lines.append(Message(f"notice.{'partly-measured' if len(evidence) > 1 else 'measured' if evidence[True] else 'declared'}"))
+    remarks = {a.facts.remark.key: a.facts.remark for a in assessments if a.facts.remark}
+    lines += [remarks[key] for key in _REMARKS_OF_SCOPE if key in remarks]
+    return [line.render(lang) for line in lines]
+
+
+_REMARKS_OF_SCOPE = ("remark.route-tree", "remark.route-chainage-open", "remark.best-combination", "remark.tracked-only")
+
+
+def warnings(job: Job, assessments: Sequence[Assessment], options: Options, lang: Language) -> list[str]:
+    remarks = [*job.survey.warnings, *unused_waivers(job.survey.project, assessments, options.waivers)]
+    remarks += [Remark(Message(key, names=listing(names))) for key, names in _groups(job) if names]
+    return list(dict.fromkeys(remark.render(lang) for remark in remarks))
+
+
+def _groups(job: Job) -> Iterator[tuple[str, list[str]]]:
+    survey = job.survey
+    points, network, levelled = survey.points, optional(stations, job), optional(level_stations, job)
+    if network:
+        reached = {*network.names, *(levelled.names if levelled else ())}
+        yield "notice.control-unused", [name for name in survey.control.names if name not in reached]
+        if len(points):
+            listed = points.row_of.keys() | survey.control.row_of.keys()
+            yield "notice.stations-unlisted", [name for name in network.names if name not in listed]
+    yield "notice.legacy-unmatched", [name for name in survey.legacy.names if name not in points.row_of]
+    beyond = np.zeros(len(points), dtype=bool)
+    for system, rows in by_system(points.systems):
+        if system.belt and system.projection:
+            beyond[rows] = np.abs(point_positions(job)[rows, 1] - system.projection.meridian) > _BELT_HALF_WIDTH
+    yield "notice.beyond-belt", [points.names[row] for row in indices(beyond)]
+    if found := optional(route, job):
+        order = found.in_order
+        yield "notice.far-from-line", [points.names[row] for row in order[np.abs(found.offset[order]) > _FAR_FROM_LINE]]
+        if found.method == "chainage":
+            surplus = lengths(np.diff(points_in_plane(job)[order], axis=0)) - np.diff(found.along[order])
+            yield "notice.chainage-doubtful", [points.names[row] for row in order[1:][surplus > _CHORD_BEYOND_CHAINAGE]]

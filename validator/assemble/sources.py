@@ -1,0 +1,54 @@
+"""The files that were read, and the occupations that they tell of."""
+
+from itertools import pairwise
+
+from validator.assemble.columns import Part, iso_time, number
+from validator.measures.job import Job
+from validator.measures.observing import runs_of, skies
+from validator.measures.sessions import sessions
+from validator.survey import Survey
+
+
+def inputs(survey: Survey) -> list[Part]:
+    return [{"file": f.name, "role": ",".join(f.roles), "sha256": f.sha256, "size": f.size} for f in survey.inputs]
+
+
+def tables(survey: Survey) -> list[Part]:
+    return [
+        {
+            "file": reading.source.file,
+            "sheet": reading.source.sheet,
+            "role": reading.role,
+            "format": reading.format,
+            "rows": reading.rows,
+            "columns": reading.columns,
+            "skipped": reading.skipped,
+        }
+        for reading in survey.readings
+    ]
+
+
+def occupations(job: Job) -> list[Part]:
+    offset, found = job.survey.project.utc_offset, []
+    for occupation in (each for session in sessions(job).values() for each in session.occupations.values()):
+        track, declared = occupation.track, occupation.declared
+        part: Part = {
+            "session": occupation.session,
+            "name": occupation.name,
+            "evidence": "measured" if track else "declared",
+            "declared": declared and [iso_time(time, offset) for time in declared],
+            "runs": [[iso_time(time, offset) for time in run] for run in runs_of(occupation, job.settings.gap_tolerance_s)],
+        }
+        if track:
+            sky = skies(job)[occupation]
+            gaps = [later[0] - earlier[1] for earlier, later in pairwise(track.runs(track.interval / 2))]
+            part |= {
+                "gaps": len(gaps),
+                "longest_gap": round(max(gaps, default=0.0), 1),
+                "lost_locks": sky.lost_locks,
+                "worst_pdop": number(sky.worst_pdop),
+                "satellites": sky.satellites,
+                "antenna": " ".join(track.recordings[0].scan.header.antenna.split()),
+            }
+        found.append(part)
+    return found

@@ -1,0 +1,20 @@
+"""Failed rules to their likely causes. Each is confirmed by trying its mend on a copy; none changes the verdict."""
+
+from collections.abc import Sequence
+
+from validator.diagnose.coordinates import mistyped_digits, systematic_mistakes
+from validator.diagnose.offsets import constant_shift, rail_height_offset
+from validator.diagnose.trial import Cause, Trial
+from validator.diagnose.vectors import network_faults
+from validator.measures.job import Job
+from validator.standards.judge import Assessment
+
+
+def diagnose(job: Job, assessments: Sequence[Assessment]) -> list[Cause]:
+    trial, causes = Trial.begin(job, assessments), []
+    # Gross mistakes go first: each search works on what the earlier mends leave.
+    for search in (systematic_mistakes, network_faults, constant_shift, mistyped_digits, rail_height_offset):
+        if trial.failures:
+            found, trial = search(trial)
+            causes += found
+    return causes

@@ -1,0 +1,95 @@
+"""The known ways of getting a Korean grid coordinate wrong, each with the function that undoes it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from validator.arrays import Floats
+from validator.geodesy.datum import NATIONAL_SHIFT, DatumShift
+from validator.geodesy.systems import OLD_MERIDIAN_CORRECTION, SYSTEMS, TOKYO, WORLD, System, belt_system
+from validator.geodesy.transform import transform
+from validator.wording import Message
+
+_ZERO = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Mistake:
+    cause: str
+    how: Message
+    undo: Callable[[Floats], Floats]
+    is_coarse: bool = True  # moves a point so far that even the alignment can show it
+
+
+def _wrong_shifts() -> dict[str, DatumShift]:
+    rx, ry, rz = NATIONAL_SHIFT.rotation_arcsec
+    flipped = replace(NATIONAL_SHIFT, rotation_arcsec=(-rx, -ry, -rz))
+    return {
+        "bursa-wolf-flipped": replace(NATIONAL_SHIFT.about_earth_centre(), rotation_arcsec=flipped.rotation_arcsec),
+        "no-pivot": replace(NATIONAL_SHIFT, pivot=_ZERO),
+        "three-parameters": replace(NATIONAL_SHIFT, rotation_arcsec=_ZERO, scale_ppm=0.0),
+        "rotations-flipped": flipped,
+    }
+
+
+def mistakes(system: System | None) -> Iterator[Mistake]:
+    """For values that were meant to be in this system; None is a plain grid."""
+    yield Mistake("axes-swapped", Message("cause.how-swapped"), lambda grid: grid[:, ::-1])
+    if system is None:
+        return
+    for other in (other for other in SYSTEMS if other.projection and other != system):
+        cause = _confusion(system, other)
+        is_coarse = cause != "longitude-correction"
+        yield Mistake(cause, Message("cause.how-system", actual=str(other), declared=str(system)), _route(other, system), is_coarse)
+    for name, shift in _wrong_shifts().items():
+        undo = partial(_shift_again, system, WORLD if system.is_old else TOKYO, shift)
+        yield Mistake("wrong-parameters", Message(f"cause.how-{name}"), undo, False)
+    if system.is_old:
+        return
+    for sign, how in ((1, "left-out"), (-1, "twice")):
+        yield Mistake("longitude-correction", Message(f"cause.how-{how}"), partial(_turn, system, sign), False)
+    yield Mistake("old-datum", Message("cause.how-no-shift"), _route(system, WORLD, TOKYO, system), False)
+    if system.belt:
+        misread = _route(system, belt_system("world-500", system.belt), belt_system("tokyo", system.belt), system)
+        yield Mistake("old-datum", Message("cause.how-read-as-new"), misread, False)
+
+
+def _confusion(declared: System, actual: System) -> str:
+    assert declared.projection and actual.projection
+    apart = abs(declared.projection.meridian - actual.projection.meridian)
+    if declared.is_old != actual.is_old:
+        return "old-datum"
+    return "wrong-belt" if apart > 0.1 else "longitude-correction" if apart > 1e-6 else "false-northing"
+
+
+def _route(*systems: System) -> Callable[[Floats], Floats]:
+    """Convert from the first system to the second; then take those numbers for the third's and go to the fourth."""
+
+    def undo(grid: Floats) -> Floats:
+        for source, target in zip(systems[::2], systems[1::2], strict=True):
+            grid = transform(grid, source, target)[:, :2]
+        return grid
+
+    return undo
+
+
+def _shift_again(system: System, other_datum: System, wrong: DatumShift, grid: Floats) -> Floats:
+    return transform(transform(grid, system, other_datum, wrong), other_datum, system)[:, :2]
+
+
+def _turn(system: System, sign: int, grid: Floats) -> Floats:
+    old = transform(grid, system, TOKYO) + np.array([0, sign * OLD_MERIDIAN_CORRECTION, 0])
+    return transform(old, TOKYO, system)[:, :2]
+
+
+def digit_slips(text: str) -> Iterator[str]:
+    """Every text that differs by one digit, or by two neighbouring digits exchanged."""
+    places = [place for place, letter in enumerate(text) if letter.isdigit()]
+    for place in places:
+        yield from (text[:place] + digit + text[place + 1 :] for digit in "0123456789" if digit != text[place])
+    for left, right in pairwise(places):
+        if text[left] != text[right]:
+            yield text[:left] + text[right] + text[left + 1 : right] + text[left] + text[right + 1 :]

@@ -1,0 +1,119 @@
+"""Where in the network a fault could lie: in one baseline, one set-up of a receiver, or one control point."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from validator.arrays import Floats, apply, indices, known, lengths
+from validator.diagnose.trial import NETWORK_MEASURES, Trial
+from validator.geodesy.ellipsoid import local_axes
+from validator.measures.adjusting import all_held, one_held, station_places
+from validator.measures.job import Job, once, optional
+from validator.measures.sessions import baseline_sessions
+from validator.measures.stations import Stations, station_control, stations
+from validator.network.adjustment import Model, Network, Solution
+from validator.network.bias import Bias
+from validator.network.factor import SingularError
+
+_MOST_ACCUSED, _MOST_OUTLYING, _MOST_CONTROL = 9, 4, 5
+
+
+@dataclass(frozen=True, eq=False)
+class Suspect:
+    kind: Literal["baseline", "occupation", "control"]
+    session: str
+    stations: tuple[str, ...]
+    bias: Bias
+    axes: Floats  # north, east and up there; NaN where the network's place on earth is unknown
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return self.kind, self.stations, int(self.bias.rows[0])
+
+
+@once("survey.baselines.ends", "survey.baselines.sessions", "survey.baselines.covariances")
+def _session_model(job: Job) -> Model | None:
+    """Each session as a network of its own."""
+    baselines, names = job.survey.baselines, baseline_sessions(job)
+    if len(set(names)) < 2:
+        return None
+    graph = Stations.joined_by([(f"{s}\0{a}", f"{s}\0{b}") for s, (a, b) in zip(names, baselines.ends, strict=True)]).graph
+    freedom = np.tile(np.eye(3), (graph.size, 1, 1))
+    freedom[np.unique(graph.islands, return_index=True)[1]] = 0
+    try:
+        return Model(Network(graph, baselines.covariances), freedom)
+    except SingularError:
+        return None
+
+
+def nested_solutions(job: Job) -> list[Solution]:
+    """Sessions alone, the whole free network, and the network held to its control."""
+    vectors, solutions = job.survey.baselines.vectors, []
+    if model := _session_model(job):
+        graph = model.network.graph
+        roots = np.unique(graph.islands, return_index=True)[1]
+        solutions.append(model.adjust(vectors, graph.carry(vectors, roots, np.zeros((len(roots), 3)))))
+    solutions.append(one_held(job).adjusted.solution)
+    if held := optional(all_held, job):
+        solutions.append(held.solution)
+    return solutions
+
+
+def shortlist(trial: Trial) -> list[Suspect]:
+    """The baselines that most failures share or that stand out most, their set-ups, and the worst control."""
+    job = trial.job
+    baselines, names, network = job.survey.baselines, baseline_sessions(job), stations(job)
+    axes, ends = local_axes(station_places(job)), network.graph.ends
+    originals, labels = np.array(baselines.original_of), np.array(names)
+
+    def at_station(kind: Literal["occupation", "control"], session: str, station: int, directions: Floats) -> Suspect:
+        rows = np.flatnonzero((ends == station).any(axis=1) & ((labels == session) | (kind == "control")))
+        bias = Bias(rows, np.where(ends[rows, 1] == station, 1.0, -1.0), directions)
+        return Suspect(kind, session, (network.names[station],), bias, axes[station])
+
+    suspects = []
+    for row in dict.fromkeys(originals[_accused_rows(trial) + _outlying_rows(job)].tolist()):
+        copies = np.flatnonzero(originals == row)
+        bias = Bias(copies, np.where(ends[copies, 1] == ends[row, 1], 1.0, -1.0), np.eye(3))
+        suspects.append(Suspect("baseline", names[row], baselines.ends[row], bias, axes[ends[row, 1]]))
+        suspects += [at_station("occupation", names[row], station, np.eye(3)) for station in ends[row] if names[row]]
+    has_height = station_control(job).has_height
+    for station in _doubtful_control(job):
+        suspects.append(at_station("control", "", station, np.eye(3) if has_height[station] else axes[station, :2].T))
+    return list({suspect.key: suspect for suspect in suspects}.values())
+
+
+def _accused_rows(trial: Trial) -> list[int]:
+    votes: Counter[int] = Counter()
+    for assessment in trial.of(NETWORK_MEASURES):
+        if rows_of := assessment.facts.baseline_rows:
+            for finding in assessment.failures():
+                for row in rows_of(int(assessment.rows[finding])):
+                    votes[row] += int(np.nan_to_num(assessment.values[finding]) * 1e5)
+    return [row for row, _ in votes.most_common(_MOST_ACCUSED)]
+
+
+def _outlying_rows(job: Job) -> list[int]:
+    """By the test statistic of a blunder in each baseline alone, in the most constrained adjustment and the free one."""
+    rows = []
+    for solution in nested_solutions(job)[-2:]:
+        model = solution.model
+        checked = np.flatnonzero(model.is_checked)
+        pull = apply(model.network.weights, solution.residuals)[checked]
+        damped = model.bias_weights[checked] + 1e-6 * model.network.weights[checked]
+        statistic = (pull * np.linalg.solve(damped, pull[..., None])[..., 0]).sum(axis=1)
+        rows += checked[np.argsort(-statistic, kind="stable")[:_MOST_OUTLYING]].tolist()
+    return rows
+
+
+def _doubtful_control(job: Job) -> list[int]:
+    agreement, control = one_held(job), station_control(job)
+    compared = indices(known(agreement.misclosures))
+    if not compared:
+        return []
+    rise = np.nan_to_num(control.world[:, 2] - agreement.adjusted.world[:, 2])
+    misfit = np.hypot(lengths(agreement.misclosures), rise)
+    worst = sorted(compared, key=lambda station: -misfit[station])[:_MOST_CONTROL]
+    return [*worst, int(agreement.held_for[worst[0]])]

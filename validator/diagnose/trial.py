@@ -1,0 +1,92 @@
+"""A survey with some mends applied, and what still fails in it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from validator.measures.facts import Subject
+from validator.measures.job import Job
+from validator.standards.judge import Assessment, assess
+from validator.survey import Waiver
+from validator.wording import Message
+
+LOOP_MEASURES = frozenset({"unit_loops", "cross_session_loops"})
+NETWORK_MEASURES = LOOP_MEASURES | {"repeats", "held_residuals", "free_residuals", "control_misclosures", "precisions"}
+POINT_MEASURES = frozenset({"coordinate_pairs", "reproduced_coordinates", "legacy_differences"})
+SPACING_MEASURES = frozenset({"gaps", "pair_gaps", "levelled_gaps"})
+_MENDABLE = NETWORK_MEASURES | POINT_MEASURES | SPACING_MEASURES | {"reproduced_heights", "reprocessed_baselines"}
+# An old result is only good to a metre, so its mend cannot make a 3 cm rule pass. It can remove nearly all of the error.
+_AS_GOOD_AS_GONE = 0.1
+
+
+class Failure(NamedTuple):
+    rule: str
+    subject: Subject
+
+
+class Candidate(NamedTuple):
+    subject: Subject
+    size: float
+
+
+class Correction(NamedTuple):
+    name: str
+    north: float
+    east: float
+
+
+class Revisit(NamedTuple):
+    session: str
+    points: Subject
+
+
+@dataclass(frozen=True)
+class Cause:
+    cause: str
+    subject: Subject
+    message: Message
+    action: Message
+    size: float | None
+    explains: Sequence[Failure]
+    candidates: Sequence[Candidate] = ()  # more than one where the data cannot separate them
+    corrections: Sequence[Correction] = ()
+    revisits: Sequence[Revisit] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    job: Job
+    assessments: Sequence[Assessment]
+    waivers: Sequence[Waiver] = field(default=())
+
+    @classmethod
+    def begin(cls, job: Job, assessments: Sequence[Assessment]) -> "Trial":
+        mendable = [a for a in assessments if a.rule.measure.name in _MENDABLE and a.rule.level == "required"]
+        return cls(job, mendable, [waiver for assessment in assessments for waiver in assessment.waivers.values()])
+
+    def mended(self, **tables: Any) -> "Trial":
+        job = self.job.changed(**tables)
+        return Trial(job, [assess(job, before.rule, self.waivers) for before in self.assessments], self.waivers)
+
+    def of(self, measures: Collection[str]) -> list[Assessment]:
+        return [assessment for assessment in self.assessments if assessment.rule.measure.name in measures]
+
+    def fails(self, measures: Collection[str]) -> bool:
+        return any(assessment.status == "fail" for assessment in self.of(measures))
+
+    @cached_property
+    def failures(self) -> dict[Failure, float]:
+        """Each failure's value as a multiple of its limit."""
+        found: dict[Failure, float] = {}
+        for assessment in self.assessments:
+            failing = assessment.failures()
+            ratios = abs(assessment.values[failing] / (assessment.limits[failing] + 1e-12))
+            for finding, ratio in zip(failing, ratios.tolist(), strict=True):
+                failure = Failure(assessment.rule.id, assessment.subject(finding))
+                found[failure] = max(ratio, found.get(failure, 0))
+        return found
+
+    def cured_in(self, mended: "Trial") -> list[Failure]:
+        left = mended.failures
+        return [f for f, ratio in self.failures.items() if f not in left or left[f] < _AS_GOOD_AS_GONE * ratio]

@@ -1,0 +1,1 @@
+"""Raw GNSS data: the RINEX scanner, broadcast orbits and the RTKLIB adapter."""

@@ -1,0 +1,129 @@
+"""Whether the submitted coordinates agree: with themselves, with the adjustment and with the old results."""
+
+from itertools import combinations
+
+import numpy as np
+
+from validator.arrays import Floats, indices, known, lengths, take
+from validator.geodesy.systems import ECEF, WORLD
+from validator.geodesy.transform import transform
+from validator.measures.adjusting import all_held
+from validator.measures.facts import FLAG, METRES, Facts, Row, from_rows, measure
+from validator.measures.job import Job, no_evidence, nothing_to_compare, once
+from validator.measures.positions import (
+    control_positions,
+    each_kind,
+    ground_distance,
+    in_plane,
+    point_positions,
+    world_positions,
+    world_to_grid,
+)
+from validator.measures.stations import stations
+from validator.survey import Marks
+from validator.wording import Message
+
+_PAIRS = list(combinations(range(3), 2))  # of grid, latitude and longitude, ECEF
+_NO_CRS = Message("note.no-crs")
+
+
+@measure(discrepancy=METRES, rounding=METRES, unknown_belt=FLAG)
+def coordinate_pairs(job: Job) -> Facts:
+    survey = job.survey
+    if not len(survey.points) and not len(survey.control):
+        raise no_evidence("no-points")
+    rows = [row for marks in (survey.points, survey.control) for row in _self_agreement(marks, survey.project.local_grid)]
+    if not rows:
+        raise nothing_to_compare("one-kind")
+    return from_rows(rows, "discrepancy", "rounding", "unknown_belt")
+
+
+def _self_agreement(marks: Marks, local_grid: bool) -> list[Row]:
+    """For each row, the pair of its coordinates that differs most beyond what their digits explain."""
+    world, each = each_kind(marks), np.arange(len(marks))
+    given = np.array([known(marks.grid) & (not local_grid), known(marks.geodetic), known(marks.ecef)])
+    gaps = np.array([ground_distance(world[a], world[b]) for a, b in _PAIRS])
+    slack = np.array([marks.rounding[:, a] + marks.rounding[:, b] for a, b in _PAIRS])
+    rise = marks.h - transform(marks.ecef, ECEF, WORLD)[:, 2]
+    gaps[1:] = np.hypot(gaps[1:], np.nan_to_num(rise))
+    slack[1:] += np.where(np.isnan(rise), 0, marks.rounding[:, 3])
+    worst = np.nan_to_num(gaps - slack, nan=-np.inf).argmax(axis=0)
+    gap, rounding = gaps[worst, each], slack[worst, each]
+    unplaced = given[0] & np.array([system is None for system in marks.systems], dtype=bool)
+    rows = []
+    for row in indices((given.sum(axis=0) > 1) | np.array(list(map(bool, marks.unknown_belts)), dtype=bool)):
+        label, value, note = marks.unknown_belts[row], gap[row], Message(f"note.pair-{worst[row]}")
+        if label or unplaced[row]:
+            value, note = np.nan, Message("note.unknown-belt", text=label) if label else _NO_CRS
+        rows.append(Row((marks.names[row],), [value, rounding[row], bool(label)], [marks.sources[row]], note))
+    return rows
+
+
+@once()
+def adjusted_points(job: Job) -> Floats:
+    """Adjusted latitude, longitude and h for each row of the results table."""
+    return take(all_held(job).world, stations(job).numbers(job.survey.points.names))
+
+
+def differences(marks: Marks, submitted: Floats, other: Floats) -> Floats:
+    """North and east, submitted minus other: in each row's own grid, or on the ground if it gives none."""
+    at = transform(other[:, :2], WORLD, ECEF)
+    on_ground = in_plane(transform(submitted[:, :2], WORLD, ECEF) - at, at)
+    in_grid = marks.grid - world_to_grid(other, marks.systems)
+    return np.where(known(marks.grid)[:, None], in_grid, on_ground)
+
+
+def _difference_facts(marks: Marks, rows: list[int], difference: Floats, unknown: list[Message]) -> Facts:
+    def note(number: int) -> Message:
+        north, east = difference[rows[number]].tolist()
+        return unknown[rows[number]] if np.isnan(north) else Message("note.difference", north=north, east=east)
+
+    subjects = [(marks.names[row],) for row in rows]
+    return Facts(subjects, {"distance": lengths(difference[rows])}, lambda number: [marks.sources[rows[number]]], note)
+
+
+@measure(distance=METRES)
+def reproduced_coordinates(job: Job) -> Facts:
+    points, control = job.survey.points, job.survey.control
+    if not len(points):
+        raise no_evidence("no-points")
+    # A control point that is listed among the results is compared with its published position.
+    published = take(control_positions(job), np.array([control.row_of.get(name, -1) for name in points.names]))
+    reference = np.where(known(adjusted_points(job)[:, :2])[:, None], adjusted_points(job), published)
+    unknown = [
+        Message("note.no-path") if not is_adjusted else _NO_CRS if has_position else Message("note.no-coordinates")
+        for is_adjusted, has_position in zip(known(reference[:, :2]), points.has_position, strict=True)
+    ]
+    listed_only = np.array([name in control.row_of for name in points.names]) & ~known(reference[:, :2])
+    rows = indices(~(listed_only & ~points.has_position))
+    return _difference_facts(points, rows, differences(points, point_positions(job), reference), unknown)
+
+
+@once()
+def converted_legacy(job: Job) -> Floats:
+    """Each old result through the national shift, for each row of the results table."""
+    legacy, points = job.survey.legacy, job.survey.points
+    if not len(legacy):
+        raise nothing_to_compare("no-legacy")
+    if not len(points):
+        raise no_evidence("no-points")
+    if not any(legacy.systems):
+        raise no_evidence("no-legacy-crs")
+    rows = np.array([legacy.row_of.get(name, -1) for name in points.names])
+    if (rows < 0).all():
+        raise no_evidence("no-common-names")
+    return take(world_positions(legacy, grid_first=True), rows)
+
+
+@measure(distance=METRES)
+def legacy_differences(job: Job) -> Facts:
+    points, legacy = job.survey.points, job.survey.legacy
+    difference = differences(points, point_positions(job), converted_legacy(job))
+    rows = [row for row, name in enumerate(points.names) if name in legacy.row_of]
+    facts = _difference_facts(points, rows, difference, [_NO_CRS] * len(points))
+    return Facts(
+        facts.subjects,
+        facts.columns,
+        lambda number: [*facts.sources(number), *legacy.sources_of(*facts.subjects[number])],
+        facts.note,
+    )

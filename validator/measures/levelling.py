@@ -1,0 +1,136 @@
+"""Levelling: two-way differences, ties between benchmarks, loops, and the heights that follow."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from validator.arrays import Floats, indices, take
+from validator.errors import Source
+from validator.measures.facts import COUNT, FLAG, METRES, Facts, Row, from_rows, measure
+from validator.measures.job import Job, no_evidence, nothing_to_compare, once
+from validator.measures.stations import Stations
+from validator.network.closures import Observed, side_ranges, unit_closures
+from validator.network.factor import SingularError
+from validator.network.levelling import adjust_heights, benchmark_ties
+from validator.network.loops import unit_loops
+from validator.survey import RAILWAY_HEIGHT_OFFSET
+from validator.wording import Message
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    rises: Floats  # the mean of the two runs
+    distances: Floats
+    benchmarks: Floats  # for each station its published height, or NaN
+
+
+@once("survey.levelling")
+def level_stations(job: Job) -> Stations:
+    if not job.survey.levelling:
+        raise nothing_to_compare("no-levelling")
+    return Stations.joined_by([(section.origin, section.target) for section in job.survey.levelling])
+
+
+@once("survey.levelling", "survey.control")
+def levels(job: Job) -> Levels:
+    control, names = job.survey.control, level_stations(job).names
+    forward, backward, distances = np.array([(s.forward, s.backward, s.distance) for s in job.survey.levelling]).T
+    # A triangulation point's height is trigonometric, good to decimetres: no benchmark.
+    rows = [row if (row := control.row_of.get(name, -1)) >= 0 and control.kinds[row] != "triangulation" else -1 for name in names]
+    rises = np.where(np.isnan(backward), forward, (forward - backward) / 2)
+    return Levels(rises, distances, take(control.height, np.array(rows)))
+
+
+@once("survey.levelling", "survey.control")
+def adjusted_heights(job: Job) -> Floats:
+    """National heights, for each levelled station."""
+    found = levels(job)
+    if np.isnan(found.benchmarks).all():
+        raise no_evidence("no-benchmark")
+    try:
+        return adjust_heights(level_stations(job).graph, found.rises, found.distances, found.benchmarks)
+    except SingularError as error:
+        raise no_evidence("singular") from error
+
+
+def _sources(job: Job, rows: Iterable[int]) -> list[Source]:
+    return [job.survey.levelling[row].source for row in rows]
+
+
+@measure(difference=METRES, distance=METRES)
+def level_sections(job: Job) -> Facts:
+    level_stations(job)
+    rows = []
+    for section in job.survey.levelling:
+        note = Message("note.one-way") if np.isnan(section.backward) else None
+        if abs(section.forward - section.backward) < abs(section.forward + section.backward) / 10:
+            note = Message("note.same-sign")
+        values = [abs(section.forward + section.backward), section.distance]
+        rows.append(Row((section.origin, section.target), values, [section.source], note))
+    return from_rows(rows, "difference", "distance")
+
+
+@measure(misclosure=METRES, distance=METRES)
+def level_ties(job: Job) -> Facts:
+    network, found = level_stations(job), levels(job)
+    if np.isnan(found.benchmarks).all():
+        raise no_evidence("no-benchmark")
+    rows = []
+    for tie in benchmark_ties(network.graph, found.rises, found.distances, found.benchmarks):
+        sections = sorted(row for side in tie.sides for row in network.graph.rows_of[side])
+        rows.append(Row(network.named((tie.start, tie.end)), [abs(tie.misclosure), tie.length], _sources(job, sections)))
+    if not rows:
+        raise nothing_to_compare("one-benchmark")
+    return from_rows(rows, "misclosure", "distance")
+
+
+@measure(misclosure=METRES, distance=METRES, sides=COUNT)
+def level_loops(job: Job) -> Facts:
+    network, found = level_stations(job), levels(job)
+    graph, rows = network.graph, []
+    observed = Observed(graph, found.rises[:, None], np.zeros(len(found.rises), dtype=int))
+    side_lengths = graph.side_means(found.distances)
+    for loops in unit_loops(graph, side_lengths)[0]:
+        closures = unit_closures(observed, loops)
+        for ring, used, misclosure in zip(loops.stations, closures.rows, closures.misclosure[:, 0], strict=True):
+            rows.append(Row(network.named(ring), [abs(misclosure), found.distances[used].sum(), len(ring)], _sources(job, used)))
+    ranges = side_ranges(observed)[:, 0]
+    for side in indices(np.bincount(graph.side_of) > 1):  # two lines between the same points are a loop too
+        used = graph.rows_of[side]
+        rows.append(Row(network.named(graph.sides[side]), [ranges[side], 2 * side_lengths[side], 2], _sources(job, used)))
+    if not rows:
+        raise nothing_to_compare("no-level-loops")
+    return from_rows(rows, "misclosure", "distance", "sides")
+
+
+@once()
+def height_differences(job: Job) -> Floats:
+    """Submitted minus levelled, for each row of the results table."""
+    survey = job.survey
+    numbers = level_stations(job).numbers(survey.points.names)
+    if not len(survey.points):
+        raise no_evidence("no-points")
+    offset = RAILWAY_HEIGHT_OFFSET if survey.project.railway_heights else 0
+    return survey.points.height - offset - take(adjusted_heights(job), numbers)
+
+
+@measure(difference=METRES)
+def reproduced_heights(job: Job) -> Facts:
+    points, levelled, rows = job.survey.points, level_stations(job).number_of, []
+    for row, (name, difference) in enumerate(zip(points.names, height_differences(job).tolist(), strict=True)):
+        if name in levelled:
+            note = Message("note.height-difference", difference=difference)
+            if np.isnan(difference):
+                note = Message("note.not-recorded" if np.isnan(points.height[row]) else "reason.no-benchmark")
+            rows.append(Row((name,), [abs(difference)], [points.sources[row]], note))
+    if not rows:
+        raise no_evidence("no-levelled-points")
+    return from_rows(rows, "difference")
+
+
+@measure(declared=FLAG)
+def height_system(job: Job) -> Facts:
+    level_stations(job)
+    project = job.survey.project
+    return from_rows([Row((), [project.railway_heights], [project.source] if project.source else [])], "declared")

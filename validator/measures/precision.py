@@ -1,0 +1,98 @@
+"""What the adjustments say of the control, the baselines and the new points."""
+
+import numpy as np
+
+from validator.arrays import Bools, Floats, apply, indices, known, lengths
+from validator.geodesy.ellipsoid import local_axes
+from validator.measures.adjusting import all_held, one_held, station_places
+from validator.measures.facts import COUNT, METRES, RATIO, Facts, Row, from_rows, measure
+from validator.measures.job import Job, no_evidence, nothing_to_compare
+from validator.measures.stations import require_control, stations
+from validator.network.adjustment import Solution
+from validator.wording import Message
+
+_ISLAND = Message("note.no-path")
+
+
+@measure(misclosure=METRES, sides=COUNT)
+def control_misclosures(job: Job) -> Facts:
+    control, agreement, names = require_control(job), one_held(job), stations(job).names
+    table, rows = job.survey.control, []
+    for station in indices(known(agreement.misclosures)):
+        north, east = agreement.misclosures[station] * 1000
+        note = Message("note.control-misclosure", held=names[agreement.held_for[station]], north=north, east=east)
+        misclosure = float(lengths(agreement.misclosures[station]))
+        if not agreement.adjusted.has_height_guess[station]:
+            misclosure, note = np.nan, Message("note.no-scale")
+        source = table.sources[control.rows[station]]
+        rows.append(Row((names[station],), [misclosure, agreement.fewest_sides[station]], [source], note))
+    for station in indices((control.rows >= 0) & ~control.is_held):
+        if table.has_position[row := control.rows[station]]:
+            rows.append(Row((names[station],), [np.nan, np.nan], [table.sources[row]], Message("reason.control-without-crs")))
+    if not rows:
+        raise nothing_to_compare("one-control")
+    return from_rows(rows, "misclosure", "sides")
+
+
+def _baseline_facts(job: Job, solution: Solution, usable: Bools, **columns: Floats) -> Facts:
+    """A baseline that nothing checks has no residual to judge; `loop-closure` reports it."""
+    baselines, checked = job.survey.baselines, solution.model.is_checked
+    if not checked.any():
+        raise no_evidence("no-redundancy")
+    rows = indices(checked)
+    values = {name: np.where(usable, np.abs(column), np.nan)[rows] for name, column in columns.items()}
+    return Facts(
+        [baselines.ends[row] for row in rows],
+        values | {"length": lengths(baselines.vectors)[rows]},
+        lambda number: [baselines.sources[rows[number]]],
+        lambda number: None if usable[rows[number]] else _ISLAND,
+        baseline_rows=lambda number: [rows[number]],
+    )
+
+
+@measure(slope_residual=METRES, length=METRES)
+def held_residuals(job: Job) -> Facts:
+    adjusted = all_held(job)
+    reached = known(adjusted.coordinates)[stations(job).graph.ends[:, 0]]
+    return _baseline_facts(job, adjusted.solution, reached, slope_residual=adjusted.solution.slope_residuals)
+
+
+@measure(slope_residual=METRES, height_residual=METRES, standardised=RATIO, tests=COUNT, length=METRES)
+def free_residuals(job: Job) -> Facts:
+    solution = one_held(job).adjusted.solution
+    up = local_axes(station_places(job))[stations(job).graph.ends[:, 1]]
+    # Exported covariances are often too hopeful; without the scaling every baseline would stand out.
+    standardised = np.abs(solution.standardised) / solution.inflation
+    return _baseline_facts(
+        job,
+        solution,
+        np.ones(len(up), dtype=bool),
+        slope_residual=solution.slope_residuals,
+        height_residual=apply(up, solution.residuals)[:, 2],
+        standardised=np.fmax.reduce(standardised, axis=1),
+        tests=np.full(len(up), np.isfinite(standardised).sum()),
+    )
+
+
+@measure(horizontal=METRES, vertical=METRES)
+def precisions(job: Job) -> Facts:
+    adjusted, names, points = all_held(job), stations(job).names, job.survey.points
+    new = indices(~adjusted.held)
+    if not new:
+        raise nothing_to_compare("no-new-points")
+    if adjusted.solution.model.dof == 0:
+        raise no_evidence("no-redundancy")
+    sigmas = adjusted.sigmas[new] * adjusted.solution.inflation
+    has_datum = adjusted.has_height_datum[new]
+
+    def note(number: int) -> Message | None:
+        return _ISLAND if np.isnan(sigmas[number, 0]) else None if has_datum[number] else Message("note.no-height-datum")
+
+    scaled = adjusted.solution.inflation > 1
+    return Facts(
+        [(names[station],) for station in new],
+        {"horizontal": lengths(sigmas[:, :2]), "vertical": np.where(has_datum, sigmas[:, 2], np.nan)},
+        lambda number: points.sources_of(names[new[number]]),
+        note,
+        remark=Message("remark.scaled", factor=adjusted.solution.inflation) if scaled else None,
+    )

@@ -1,0 +1,78 @@
+"""Where each submitted point lies along the route."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from validator.arrays import Floats, Ints, known, missing
+from validator.geodesy.alignment import polyline
+from validator.geodesy.plane import longest_path, spanning_tree
+from validator.geodesy.systems import System
+from validator.measures.job import Job, no_evidence, once
+from validator.measures.positions import on_grid, plane_about, point_positions, project_grid
+from validator.survey import CORS
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Arrays follow the results table. `along` is distance on the ground, so a station equation is no gap."""
+
+    method: Literal["alignment", "chainage", "tree"]
+    along: Floats
+    chainage: Floats
+    offset: Floats
+    members: Ints  # the rows that stand on the route, whether or not they could be placed
+    start: float | None = None
+    end: float | None = None
+    tree: Ints | None = None
+
+    @property
+    def in_order(self) -> Ints:
+        placed = self.members[np.isfinite(self.along[self.members])]
+        return placed[np.argsort(self.along[placed], kind="stable")]
+
+
+@once()
+def points_grid(job: Job) -> System | None:
+    """The grid in which the points are laid out; None for the plain grid that they were typed in."""
+    world = point_positions(job)
+    is_typed = job.survey.project.local_grid or known(job.survey.points.grid).any() or not known(world[:, :2]).any()
+    return project_grid(job) or (None if is_typed else plane_about(world))
+
+
+@once()
+def points_in_plane(job: Job) -> Floats:
+    return on_grid(job.survey.points, point_positions(job), points_grid(job))
+
+
+@once()
+def route(job: Job) -> Route:
+    survey = job.survey
+    points, project, cors = survey.points, survey.project, set(survey.control.named(CORS))
+    members = np.array([row for row, name in enumerate(points.names) if name not in cors], dtype=int)
+    if not len(members):
+        raise no_evidence("no-points")
+    plane, nowhere = points_in_plane(job), missing(len(points))
+    if line := survey.alignment:
+        if points_grid(job) is not project_grid(job):
+            raise no_evidence("alignment-without-crs")
+        along, offset = line.locate(plane)
+        for row in np.flatnonzero(np.isnan(along) & np.isfinite(points.chainage)):
+            along[row] = line.distance_at(points.chainage[row])
+        start = 0.0 if project.route_start is None else line.distance_at(project.route_start)
+        end = line.length if project.route_end is None else line.distance_at(project.route_end)
+        return Route("alignment", along, line.chainage_at(along), offset, members, start, end)
+    # Control that is listed among the results stands off the line, and has no chainage.
+    listed = np.array([points.names[row] in survey.control.row_of for row in members])
+    has_chainage = np.isfinite(points.chainage[members])
+    if has_chainage.any() and (has_chainage | listed).all():
+        chainage = points.chainage
+        return Route("chainage", chainage, chainage, nowhere, members[has_chainage], project.route_start, project.route_end)
+    placed, along = members[known(plane[members])], missing(len(points))
+    if len(placed) < 2:
+        raise no_evidence("too-few-points")
+    tree = spanning_tree(plane[placed])
+    spine = plane[placed[longest_path(plane[placed], tree)]]
+    along[placed] = polyline(spine).locate(plane[placed])[0] if np.ptp(spine, axis=0).any() else 0
+    return Route("tree", along, points.chainage, nowhere, members, tree=placed[tree])

@@ -1,0 +1,75 @@
+"""The stations that the baselines join, and which of them are control."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from validator.arrays import Bools, Floats, Ints, known, take
+from validator.measures.job import Job, no_evidence, once
+from validator.measures.positions import control_positions
+from validator.network.graph import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    names: list[str]
+    number_of: dict[str, int]
+    graph: Graph
+
+    @classmethod
+    def joined_by(cls, ends: Sequence[tuple[str, str]]) -> "Stations":
+        names = list(dict.fromkeys(name for pair in ends for name in pair))
+        number_of = {name: number for number, name in enumerate(names)}
+        numbers = np.array([number_of[name] for pair in ends for name in pair]).reshape(-1, 2)
+        return cls(names, number_of, Graph(len(names), numbers))
+
+    def numbers(self, names: Iterable[str]) -> Ints:
+        """-1 for a name that no observation reaches."""
+        return np.array([self.number_of.get(name, -1) for name in names], dtype=int)
+
+    def named(self, numbers: Iterable[int]) -> tuple[str, ...]:
+        return tuple([self.names[number] for number in numbers])
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """The control table's view of each station."""
+
+    rows: Ints  # -1 for a station that is not in it
+    world: Floats  # latitude, longitude and h; NaN where unknown
+    kinds: list[str]
+
+    @property
+    def is_held(self) -> Bools:
+        return known(self.world[:, :2])
+
+    @property
+    def has_height(self) -> Bools:
+        return known(self.world)
+
+    def of_kind(self, *kinds: str) -> Bools:
+        return self.is_held & np.array([kind in kinds for kind in self.kinds])
+
+
+@once("survey.baselines.ends")
+def stations(job: Job) -> Stations:
+    if not len(job.survey.baselines):
+        raise no_evidence("no-baselines")
+    return Stations.joined_by(job.survey.baselines.ends)
+
+
+@once("survey.baselines.ends", "survey.control")
+def station_control(job: Job) -> Control:
+    control = job.survey.control
+    rows = np.array([control.row_of.get(name, -1) for name in stations(job).names])
+    return Control(rows, take(control_positions(job), rows), [control.kinds[row] if row >= 0 else "" for row in rows])
+
+
+def require_control(job: Job) -> Control:
+    found = station_control(job)
+    if not found.is_held.any():
+        control = job.survey.control
+        lacks_crs = (control.has_position & ~known(control_positions(job)[:, :2])).any()
+        raise no_evidence("control-without-crs" if lacks_crs else "control-untied" if len(control) else "no-control")
+    return found

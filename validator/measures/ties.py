@@ -1,0 +1,127 @@
+"""How the new points are tied to control, and what was handed in."""
+
+import numpy as np
+
+from validator.arrays import Bools, indices, known, lengths
+from validator.geodesy.plane import distance_outside_hull
+from validator.geodesy.systems import WORLD
+from validator.geodesy.transform import transform
+from validator.measures.adjusting import all_held
+from validator.measures.closing import observation_counts
+from validator.measures.facts import COUNT, FLAG, METRES, Facts, Row, from_rows, measure
+from validator.measures.job import Job, no_evidence, nothing_to_compare
+from validator.measures.positions import plane_about
+from validator.measures.sessions import baseline_sessions, planned_sessions, possible_sessions
+from validator.measures.stations import require_control, station_control, stations
+from validator.network.graph import Graph
+from validator.survey import CORS, NATIONAL_KINDS
+from validator.wording import Message, listing
+
+
+@measure(baselines=COUNT)
+def connections(job: Job) -> Facts:
+    """A point with no path to control has no baseline that counts."""
+    points, control = job.survey.points, job.survey.control
+    if not len(points):
+        raise no_evidence("no-points")
+    graph, held = stations(job).graph, station_control(job).is_held
+    at_station = np.bincount(graph.sides.ravel(), np.repeat(observation_counts(job), 2))
+    reached, rows = graph.reached_from(held), []
+    for name, source, station in zip(points.names, points.sources, stations(job).numbers(points.names).tolist(), strict=True):
+        if name in control.row_of and control.has_position[control.row_of[name]]:
+            continue
+        if station < 0:
+            rows.append(Row((name,), [0], [source], Message("note.never-observed")))
+        elif reached[station]:
+            rows.append(Row((name,), [at_station[station]], [source]))
+        else:
+            rows.append(Row((name,), [0 if control.has_position.any() and _is_placed(job) else np.nan], [source], Message("note.no-path")))
+    return from_rows(rows, "baselines")
+
+
+def _is_placed(job: Job) -> bool:
+    """Whether all the control that the baselines reach has a position that we can use."""
+    control = station_control(job)
+    return not (job.survey.control.has_position[control.rows] & (control.rows >= 0) & ~control.is_held).any()
+
+
+@measure(length=METRES, sessions=COUNT)
+def control_ties(job: Job) -> Facts:
+    """Each side from a control point to a new point."""
+    graph, held, baselines = stations(job).graph, require_control(job).is_held, job.survey.baselines
+    names, length = baseline_sessions(job), graph.side_means(lengths(baselines.vectors))
+    is_copy, rows = baselines.is_copy, []
+    for side in indices(held[graph.sides].sum(axis=1) == 1):
+        own = [row for row in graph.rows_of[side] if not is_copy[row]]
+        named = {names[row] for row in own} - {""}
+        count: float = len(named)
+        note = None
+        if not all(names[row] for row in own):
+            if planned_sessions(job):
+                count = min(len(named) + sum(not names[row] for row in own), max(len(possible_sessions(job)[own[0]]), 1))
+            elif len(own) == 1:
+                count = 1
+            elif len(named) < 2:
+                count, note = np.nan, Message("reason.sessions-unknown")
+        subject = stations(job).named(sorted(graph.sides[side], key=lambda station: not held[station]))
+        rows.append(Row(subject, [length[side], count], [baselines.sources[row] for row in graph.rows_of[side]], note))
+    return from_rows(rows, "length", "sessions")
+
+
+def tied_control(job: Job) -> Bools:
+    """Control that reaches a new point. A CORS joined only to other CORS adds nothing to the survey."""
+    graph, control = stations(job).graph, station_control(job)
+    is_cors, ends = control.of_kind(CORS), graph.ends
+    useful = Graph(graph.size, ends[~is_cors[ends].any(axis=1)]).reached_from(~control.is_held) & ~is_cors
+    tied = useful.copy()
+    tied[ends[useful[ends].any(axis=1)]] = True
+    return tied & control.is_held
+
+
+def _count_tied(job: Job, *kinds: str) -> Facts:
+    """Where the network falls into islands, the one that is worst off."""
+    islands = stations(job).graph.islands
+    if not len(job.survey.control) or not _is_placed(job):
+        raise no_evidence("control-without-crs" if len(job.survey.control) else "no-control")
+    control, tied = station_control(job), tied_control(job)
+    if (tied & control.of_kind("")).any():
+        raise no_evidence("kinds-unknown")
+    counted = tied & control.of_kind(*kinds)
+    weakest = min(np.unique(islands[tied]), key=lambda island: counted[islands == island].sum(), default=-1)
+    members = indices(counted & (islands == weakest))
+    note = Message("note.tied", names=listing(stations(job).named(members))) if members else None
+    sources = [job.survey.control.sources[row] for row in control.rows[members[:20]]]
+    return from_rows([Row((), [len(members)], sources, note)], "count")
+
+
+@measure(count=COUNT)
+def tied_cors(job: Job) -> Facts:
+    return _count_tied(job, CORS)
+
+
+@measure(count=COUNT)
+def tied_national_points(job: Job) -> Facts:
+    return _count_tied(job, *NATIONAL_KINDS)
+
+
+@measure(outside=METRES)
+def enclosure(job: Job) -> Facts:
+    adjusted, names, points = all_held(job), stations(job).names, job.survey.points
+    tied = tied_control(job)
+    if not tied.any():
+        raise nothing_to_compare("no-new-points")
+    plane = transform(adjusted.world, WORLD, plane_about(adjusted.world))[:, :2]
+    new = indices(~adjusted.held)
+    outside = np.where(known(plane[new]), distance_outside_hull(plane[tied], plane[new]), np.nan)
+    return Facts(
+        [(names[station],) for station in new],
+        {"outside": outside},
+        lambda number: points.sources_of(names[new[number]]),
+        lambda number: Message("note.no-path") if np.isnan(outside[number]) else None,
+    )
+
+
+@measure(present=FLAG)
+def deliverables(job: Job) -> Facts:
+    rows = [Row((item,), [present]) for item, present in job.survey.deliverables.items()]
+    return from_rows(rows, "present", remark=Message("remark.by-name"))

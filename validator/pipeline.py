@@ -1,0 +1,77 @@
+"""The main job: read, measure, judge, diagnose."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from os import PathLike, fspath
+from pathlib import Path, PurePosixPath
+
+from validator.assemble import assemble
+from validator.diagnose import diagnose
+from validator.errors import Log, refusal
+from validator.measures.job import Job
+from validator.measures.processing import with_processed_baselines
+from validator.readers.submission import Submission, open_submission
+from validator.readers.survey_reader import read_settings, read_survey
+from validator.result import Options, Result
+from validator.standards.judge import judge
+from validator.standards.loader import DEFAULT_STANDARD, bundled, load_standard, unknown_standard
+from validator.standards.schema import Standard
+from validator.standards.waivers import check_waivers
+from validator.survey import Project
+from validator.wording import LANGUAGES, Language
+
+
+def check(
+    path: str | PathLike[str],
+    standard: str | PathLike[str] | None = None,
+    *,
+    lang: Language = "ko",
+    crs: str | None = None,
+    reprocess: bool = False,
+    waivers: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+) -> Result:
+    """Check a folder, a zip or one workbook. Raises InputError, with every fault found, if it cannot be read.
+
+    `standard` (an id or a rule file) and `crs` outrank project.toml. `progress` is told the baselines done and
+    the baselines in all while RINEX is processed.
+    """
+    if lang not in LANGUAGES:
+        raise refusal("input.unknown-choice", key="lang", text=lang, choices=", ".join(LANGUAGES))
+    log, rules = Log(), bundled(DEFAULT_STANDARD)
+    with _without_cycle_collection(), open_submission(Path(path), log) as submission:
+        project = read_settings(submission, crs, log)
+        with log.gathering():
+            rules = load_standard(fspath(standard)) if standard else _own_standard(submission, project)
+            check_waivers(project, rules, log)
+        survey = read_survey(submission, project, log)
+        log.stop_on_faults()
+        job = with_processed_baselines(Job(survey, rules.settings), reprocess, progress or (lambda done, total: None))
+        assessments = judge(job, rules, project.waivers if waivers else ())
+        causes = diagnose(job, assessments)
+        return assemble(job, rules, assessments, causes, Options(reprocess=reprocess, waivers=waivers, crs=crs), lang)
+
+
+def _own_standard(submission: Submission, project: Project) -> Standard:
+    """The standard that project.toml names. A rule file must lie inside the submission."""
+
+    def fetch(name: str, beside: str) -> tuple[bytes, str]:
+        if not name.casefold().endswith(".toml"):
+            raise unknown_standard(name, project.source)
+        entry = submission.find((PurePosixPath(beside).parent / name).as_posix(), project.source)[0]
+        return entry.read(), entry.name
+
+    return load_standard(project.standard or DEFAULT_STANDARD, fetch)
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A large job makes a million small objects and no garbage; scanning them for cycles took a third of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

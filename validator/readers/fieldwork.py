@@ -1,0 +1,64 @@
+"""The field book, the levelling sections and a centre line given as a table."""
+
+import numpy as np
+
+from validator.arrays import indices, known, lengths
+from validator.geodesy.alignment import Alignment, polyline
+from validator.readers.spans import read_spans
+from validator.readers.tables import Table
+from validator.survey import BookEntry, Project, Section
+
+# No section is levelled over 30 km in one go, and a whole job is never under 30 m a section.
+_LONGEST_SECTION_KM = 30
+
+
+def read_field_book(table: Table, project: Project) -> list[BookEntry]:
+    sessions = table.merged_down("session")
+    for row in (row for row, session in enumerate(sessions) if not session):
+        table.fault("input.empty-cell", row, "session")
+    figures = np.column_stack(
+        [
+            read_spans(table, project.utc_offset),
+            table.within("interval_s", table.numbers("interval_s", "duration"), 0.001, 86_400),
+            table.within("mask_deg", table.numbers("mask_deg", "degrees"), 0, 90),
+            table.within("satellites", table.numbers("satellites", "count"), 0, 200),
+            table.within("antenna_height_m", table.numbers("antenna_height_m"), -10, 100),
+        ]
+    )
+    static = [{"static": 1.0, "moving": 0.0}.get(meaning or "", np.nan) for meaning in table.meanings("method")]
+    rows = zip(sessions, table.names("name"), table.sources, figures.tolist(), table.texts("method"), static, strict=True)
+    return [
+        BookEntry(session, name, source, start, end, interval, mask, satellites, height, method, is_static)
+        for session, name, source, (start, end, interval, mask, satellites, height), method, is_static in rows
+    ]
+
+
+def read_levelling(table: Table) -> list[Section]:
+    distances = table.numbers("distance_km", usual=1000, required=True)
+    heading = table.columns["distance_km"].heading
+    for row in indices(distances <= 0):
+        table.fault("input.not-positive", row, "distance_km")
+    too_long = indices(distances > _LONGEST_SECTION_KM * 1000)
+    if too_long and not heading.unit:  # metres taken for kilometres would widen every limit thirtyfold
+        table.fault("input.distance-unit", too_long[0], "distance_km")
+    origins, targets = table.names("from"), table.names("to")
+    for source, origin, target in zip(table.sources, origins, targets, strict=True):
+        if origin and origin == target:
+            table.log.fault("input.same-ends", source, origin=origin, target=target)
+    forward = table.within("forward_m", table.numbers("forward_m", required=True), -9000, 9000)
+    backward = table.within("backward_m", table.numbers("backward_m"), -9000, 9000)
+    columns = (origins, targets, table.sources, distances.tolist(), forward.tolist(), backward.tolist())
+    return [Section(*row) for row in zip(*columns, strict=True)]
+
+
+def read_centre_line(table: Table, project: Project) -> Alignment | None:
+    corners = np.column_stack([table.numbers(field, required=True) for field in ("north", "east")])
+    chainages = table.chainages()
+    if not known(corners).all():
+        return None
+    if not lengths(np.diff(corners, axis=0)).any():
+        table.log.fault("input.alignment-short", table.sheet.source)
+        return None
+    if np.isfinite(chainages[0]):
+        return polyline(corners, float(chainages[0]))
+    return polyline(corners, project.route_start or 0.0)

@@ -1,0 +1,161 @@
+"""Tables of named points: the results table, the control and the old results."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from validator.arrays import Floats, indices, known, lengths
+from validator.errors import Log
+from validator.geodesy.systems import System, belt_system, system_for_label
+from validator.readers.angles import METRES_PER_DEGREE, read_angles
+from validator.readers.tables import Table
+from validator.readers.vocabulary import VALUES, key
+from validator.survey import Marks, Project
+
+ECEF_FIELDS = ("ecef_x", "ecef_y", "ecef_z")
+_EARTH_RADII = (6_340_000, 6_400_000)
+_HEIGHTS = (-1000, 9000)
+
+
+def read_marks(table: Table, project: Project) -> Marks:
+    settle_z_column(table)
+    for group in (("north", "east"), ("lat", "lon"), ECEF_FIELDS):
+        table.together(*group)
+    is_legacy = table.header.role.id == "legacy"
+    systems, unknown_belts = _grid_systems(table, project.legacy_crs if is_legacy else project.crs, project.local_grid)
+    grid, grid_rounding = read_figures(table, "north", "east")
+    geodetic, degrees_rounding = read_angles(table, grid, systems, project.angles)
+    ecef, ecef_rounding = read_ecef(table)
+    h, h_rounding = read_figures(table, "h")
+    geodetic_rounding = degrees_rounding[:, 0] + degrees_rounding[:, 1] * np.cos(np.radians(geodetic[:, 0]))
+    marks = Marks(
+        names=table.names("name"),
+        sources=table.sources,
+        grid=grid,
+        geodetic=geodetic,
+        ecef=ecef,
+        h=table.within("h", h[:, 0], *_HEIGHTS),
+        height=table.within("height", table.numbers("height"), *_HEIGHTS),
+        chainage=table.chainages(),
+        rounding=np.column_stack([grid_rounding, geodetic_rounding * METRES_PER_DEGREE, ecef_rounding, h_rounding]),
+        systems=systems,
+        unknown_belts=unknown_belts,
+        kinds=[""] * len(table),
+    )
+    _refuse_empty_and_absurd_rows(table, marks, project)
+    return replace(marks, kinds=_kinds(table, marks)) if table.header.role.id == "control" else marks
+
+
+def read_figures(table: Table, *names: str) -> tuple[Floats, Floats]:
+    """Several length columns side by side, and the sum of their roundings."""
+    figures = np.stack([table.figures(name) for name in names], axis=1)
+    return figures[..., 0], figures[..., 1].sum(axis=1)
+
+
+def read_ecef(table: Table) -> tuple[Floats, Floats]:
+    ecef, rounding = read_figures(table, *ECEF_FIELDS)
+    for row in indices((lengths(ecef) < _EARTH_RADII[0]) | (lengths(ecef) > _EARTH_RADII[1])):
+        table.fault("input.not-on-earth", row, "ecef_x")
+    return ecef, rounding
+
+
+def settle_z_column(table: Table) -> None:
+    """X, Y and Z with no heading above them are geocentric if they reach the earth's surface; else Z is 표고."""
+    if "z" not in table.columns:
+        return
+    radii = lengths(read_figures(table, "north", "east", "z")[0])
+    columns = table.columns
+    if "ecef_x" not in columns and ((radii > _EARTH_RADII[0]) & (radii < _EARTH_RADII[1])).any():
+        columns |= dict(zip(ECEF_FIELDS, [columns.pop(field) for field in ("north", "east", "z")], strict=True))
+    else:
+        columns.setdefault("height", columns.pop("z"))
+
+
+def _grid_systems(table: Table, declared: System | None, local: bool) -> tuple[list[System | None], list[str]]:
+    """A row's own belt and datum outrank the project's system: national lists come in each point's belt."""
+    if local:
+        return [None] * len(table), [""] * len(table)
+    usual = declared.family if declared else "tokyo" if table.header.role.id == "legacy" else "world"
+    systems: list[System | None] = []
+    unknown = []
+    labelled: dict[tuple[str, str], System | None] = {}
+    for row, (label, datum) in enumerate(zip(table.texts("belt"), table.meanings("datum"), strict=True)):
+        if datum is None:
+            table.fault("input.unknown-word", row, "datum", words="세계, 지역")
+        family = datum if datum and not usual.startswith(datum) and usual else usual
+        system = declared if family == usual or not declared else belt_system(family, declared.belt)
+        if label and family:
+            if (label, family) not in labelled:
+                labelled[label, family] = system_for_label(label, family)
+            system = labelled[label, family] or system
+        systems.append(system)
+        unknown.append(label if label and family and not labelled[label, family] else "")
+    return systems, unknown
+
+
+def _refuse_empty_and_absurd_rows(table: Table, marks: Marks, project: Project) -> None:
+    """A grid position of 0, 0 or in degrees is left to the rules where the row has another to judge it by."""
+    alone = ~known(marks.geodetic) & ~known(marks.ecef)
+    if not project.local_grid:
+        small, large = np.sort(marks.grid, axis=1).T
+        in_degrees = (small > 30) & (small < 45) & (large > 120) & (large < 135)
+        for row in indices(alone & (in_degrees | (marks.grid == 0).all(axis=1))):
+            table.fault("input.not-grid", row, "north")
+    valued = ("north", "east", "lat", "lon", *ECEF_FIELDS, "height", "chainage")
+    for row in indices(~marks.has_position):
+        if not any(table.texts(field)[row] for field in valued if field in table.columns):
+            table.fault("input.no-position", row, "name")
+
+
+def _kinds(table: Table, marks: Marks) -> list[str]:
+    kinds = []
+    for row, kind in enumerate(table.meanings("kind")):
+        if kind is None:
+            table.fault("input.unknown-word", row, "kind", words="위성기준점, 통합기준점, 삼각점, 철도기준점, 수준점, 기타")
+        kinds.append(kind or ("" if marks.has_position[row] else "benchmark"))
+    if "" in kinds:
+        table.log.warn("input.kind-unknown", table.sources[kinds.index("")], count=kinds.count(""))
+    return kinds
+
+
+def lists_control(table: Table) -> bool:
+    """Whether a table of points, whose name says nothing, has a column of control kinds."""
+    kinds = [VALUES["kind"].get(key(cell)) for cell in table.texts("kind")]
+    return bool(kinds) and all(kinds) and not set(kinds) <= {"railway", "other"}
+
+
+def merge_marks(tables: list[Marks], log: Log) -> Marks:
+    """One row a name. Rows that agree wherever both have a value are one point; others are a fault."""
+    if not tables:
+        return Marks.none()
+    columns: dict[str, Any] = {}
+    for name in (column.name for column in fields(Marks)):
+        parts = [getattr(table, name) for table in tables]
+        columns[name] = np.concatenate(parts) if isinstance(parts[0], np.ndarray) else [x for p in parts for x in p]
+    marks = Marks(**columns)
+    first: dict[str, int] = {}
+    for row, name in enumerate(marks.names):
+        kept = first.setdefault(name, row)
+        if kept != row and name and not _absorb(marks, kept, row):
+            log.fault("input.two-positions", marks.sources[row], name=name, other=marks.sources[kept].as_message())
+    rows = list(first.values())
+    return Marks(**{n: v[rows] if isinstance(v, np.ndarray) else [v[r] for r in rows] for n, v in columns.items()})
+
+
+def _absorb(marks: Marks, kept: int, row: int) -> bool:
+    values = (marks.grid, marks.geodetic, marks.ecef, marks.h, marks.height, marks.chainage)
+    if any((np.abs(column[kept] - column[row]) > 1e-10).any() for column in values):
+        return False
+    if known(marks.grid[[kept, row]]).all():
+        if (marks.systems[kept], marks.unknown_belts[kept]) != (marks.systems[row], marks.unknown_belts[row]):
+            return False
+    elif known(marks.grid[[row]]).all():
+        marks.systems[kept], marks.unknown_belts[kept] = marks.systems[row], marks.unknown_belts[row]
+    kinds = {marks.kinds[kept], marks.kinds[row]} - {""}
+    if len(kinds - {"benchmark"}) > 1:
+        return False
+    marks.kinds[kept] = min(kinds - {"benchmark"} or kinds or {""})
+    for column in (*values, marks.rounding):
+        column[kept] = np.fmin(column[kept], column[row])
+    return True

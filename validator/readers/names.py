@@ -1,0 +1,41 @@
+"""Names that nearly match. They get a suggestion and are never merged."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from validator.errors import Log, Source
+from validator.readers.vocabulary import key
+
+_MOST_COMPARED = 200
+
+
+def suggest_names(listed: Iterable[str], used: Iterable[tuple[str, Source]], log: Log) -> None:
+    """Warn of each used name that is in no list but resembles one that is, or resembles another used name."""
+    listed = dict.fromkeys(listed)
+    first_use: dict[str, Source] = {}
+    for name, source in used:
+        first_use.setdefault(name, source)
+    by_skeleton = {_skeleton(name): name for name in listed}
+    unused_by_digits: dict[str, list[str]] = {}
+    for name in (name for name in listed if name not in first_use):
+        unused_by_digits.setdefault(_digits(name), []).append(name)
+    for name, source in first_use.items():
+        if name in listed:
+            continue
+        match = by_skeleton.setdefault(_skeleton(name), name)
+        if match == name and (unused := unused_by_digits.get(_digits(name))):
+            rivals = {key(other): other for other in unused[:_MOST_COMPARED]}
+            match = next((rivals[close] for close in difflib.get_close_matches(key(name), rivals, 1, 0.75)), name)
+        if match != name:
+            log.warn("input.similar-name", source, name=name, match=match)
+
+
+def _skeleton(name: str) -> str:
+    """Without case, separators and leading zeros, and with the letter O beside a digit taken for a zero."""
+    text = re.sub(r"o(?=\d)|(?<=\d)o", "0", name.casefold())
+    return "/".join(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", text))
+
+
+def _digits(name: str) -> str:
+    return "/".join(part.lstrip("0") for part in re.findall(r"\d+", name))

@@ -1,0 +1,213 @@
+"""What each file and sheet of a submission is: by `[files]`, else by its name, else by its header or content."""
+
+from dataclasses import dataclass, field
+
+from validator.errors import Log, Source
+from validator.gnss.header import FileKind
+from validator.readers import limits
+from validator.readers.headers import Header, find_header
+from validator.readers.landxml import has_alignment
+from validator.readers.marks import lists_control
+from validator.readers.rinex import gnss_kind, is_named_as_rinex
+from validator.readers.sheets import Sheet, peek, read_text_sheet
+from validator.readers.submission import Entry, Submission
+from validator.readers.tables import Table
+from validator.readers.vendors import Vendor, recognise
+from validator.readers.vocabulary import ROLES, Role, korean_header, role_named_in, tidy
+from validator.readers.workbook import is_workbook, read_workbook
+from validator.survey import Project
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
+TABLE_SUFFIXES = (".csv", ".tsv")
+_TEXT_SUFFIXES = (".txt", ".tab", ".dat", ".prn")
+_EXPORT_SUFFIXES = (".asc", ".gps", ".gvx", ".pos")
+_NEVER_DATA = (".md", ".html", ".htm", ".pdf", ".toml", ".json", ".xsd", ".lst", ".log")
+# By header alone, the more particular tables are tried first. Control and old results look like points.
+_BY_HEADER = ("baselines", "levelling", "observations", "points")
+_IGNORE = "ignore"
+
+
+@dataclass
+class Sorted:
+    tables: list[Table] = field(default_factory=list)
+    exports: list[tuple[Entry, Vendor]] = field(default_factory=list)
+    landxml: list[Entry] = field(default_factory=list)
+    gnss: list[tuple[Entry, FileKind]] = field(default_factory=list)
+    unread: list[Source] = field(default_factory=list)  # sheets and text files that hold no table of ours
+
+    def of_role(self, role: str) -> list[Table]:
+        return [table for table in self.tables if table.header.role.id == role]
+
+
+class Sorter:
+    def __init__(self, submission: Submission, project: Project, log: Log) -> None:
+        self._submission, self._project, self._log = submission, project, log
+        self._found = Sorted()
+        self._guessed: list[tuple[Sheet, Header]] = []
+        self._unmet: list[tuple[Source, Role]] = []  # named for a role, with no header of it
+        self._assigned: dict[tuple[str, str], str] = {}  # by file and sheet; "" is the whole file
+
+    def sort(self) -> Sorted:
+        self._unpack_archives()
+        self._assigned = self._assignments(self._log)
+        for entry in self._submission.entries:
+            if self._assigned.get((entry.name, "")) != _IGNORE:
+                with self._log.gathering():
+                    self._sort_file(entry)
+        self._settle_guesses()
+        supplied = {table.header.role.id for table in self._found.tables}
+        supplied |= {"baselines"} if self._found.exports else set()
+        supplied |= {"alignment"} if self._found.landxml else set()
+        for source, role in self._unmet:
+            report = self._log.warn if role.id in supplied else self._log.fault
+            report("input.no-header", source, role=role.id, columns=_needs(role.needs[0]))
+        return self._found
+
+    def _unpack_archives(self) -> None:
+        tried: set[Entry] = set()
+        while archives := [e for e in self._submission.entries if e.suffix == ".zip" and e not in tried]:
+            assigned = self._assignments(Log())  # a path into an archive is not there yet
+            tried.update(archives)
+            for archive in (archive for archive in archives if assigned.get((archive.name, "")) != _IGNORE):
+                with self._log.gathering():
+                    self._submission.unpack(archive, self._log)
+        self._submission.entries.sort(key=lambda entry: entry.name)
+
+    def _assignments(self, log: Log) -> dict[tuple[str, str], str]:
+        assigned = {}
+        for role, paths in self._project.files.items():
+            for path in paths:
+                name, mark, sheet = path.rpartition("#")
+                name, sheet = (name, sheet) if mark and name.casefold().endswith(WORKBOOK_SUFFIXES) else (path, "")
+                with log.gathering():
+                    for entry in self._submission.find(name, self._project.source):
+                        assigned[entry.name, tidy(sheet)] = role
+        return assigned
+
+    def _sort_file(self, entry: Entry) -> None:
+        assigned, suffix = self._assigned.get((entry.name, "")), entry.suffix
+        if suffix in _NEVER_DATA and not assigned:
+            return
+        if kind := gnss_kind(entry):
+            self._found.gnss.append((entry, kind))
+        elif is_named_as_rinex(entry):
+            self._log.fault("input.not-rinex", entry.source)
+        elif assigned == "rinex":
+            return  # a folder of raw data also holds the receivers' own files
+        elif is_workbook(entry.head):
+            if suffix in (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES) or assigned:
+                self._sort_workbook(entry, assigned)
+        elif "<LandXML" in (start := peek(entry.head)).replace("landxml:", ""):
+            if assigned or has_alignment(entry.read()):
+                self._found.landxml.append(entry)
+        elif vendor := recognise(start if suffix not in _EXPORT_SUFFIXES else peek(entry.read())):
+            self._found.exports.append((entry, vendor))
+        elif suffix == ".tvf":
+            self._log.fault("input.topcon", entry.source)
+        elif suffix in WORKBOOK_SUFFIXES and (start.lstrip().startswith("<") or "\t" not in start):
+            self._log.fault("input.workbook", entry.source)
+        else:
+            self._sort_text(entry, assigned)
+
+    def _sort_text(self, entry: Entry, assigned: str | None) -> None:
+        role = self._role_by_name(assigned, entry.path.stem)
+        is_table = bool(assigned) or entry.suffix in (*TABLE_SUFFIXES, *WORKBOOK_SUFFIXES)
+        if is_table or (role and entry.suffix in _TEXT_SUFFIXES):
+            self._sort_sheet(read_text_sheet(entry.read(), entry.source), role, is_table, bool(assigned))
+        elif entry.suffix in _TEXT_SUFFIXES and entry.size <= limits.TABLE_BYTES:
+            # Any text file may turn up here, and one that is no table at all is nobody's fault.
+            with Log().gathering():
+                self._sort_sheet(read_text_sheet(entry.read(), entry.source), None, False, False)
+        elif entry.suffix in _EXPORT_SUFFIXES:
+            self._log.warn("input.export-unknown", entry.source)
+
+    def _sort_workbook(self, entry: Entry, assigned: str | None) -> None:
+        sheets = {tidy(sheet.source.sheet or ""): sheet for sheet in read_workbook(entry.read(), entry.source)}
+        for file, name in self._assigned:
+            if file == entry.name and name and name not in sheets:
+                self._log.fault("input.path-absent", self._project.source, path=f"{file}#{name}")
+        file_role = self._role_by_name(assigned, entry.path.stem)
+        taken = len(self._found.tables)
+        for name, sheet in sheets.items():
+            own = self._assigned.get((entry.name, name))
+            role = self._role_by_name(own, name) if own != _IGNORE and (own or not assigned) else None
+            # In 기지점.xlsx, a sheet called 성과표 is the control's.
+            if role and not own and role.id == "points" and file_role and file_role.id in ("control", "legacy"):
+                role = file_role
+            if own == _IGNORE:
+                self._found.unread.append(sheet.source)
+            elif not role and file_role and self._belongs(sheet, file_role):
+                self._sort_sheet(sheet, file_role, False, bool(assigned))
+            else:
+                self._sort_sheet(sheet, role, bool(own), bool(own))
+        if file_role and len(self._found.tables) == taken:
+            self._unmet.append((entry.source, file_role))
+
+    def _belongs(self, sheet: Sheet, role: Role) -> bool:
+        """Whether a sheet is meant as its workbook's table, and is not a cover or a table of another role."""
+        header = self._header(sheet, role)
+        return bool(header and (not header.lacking or not self._guess(sheet)))
+
+    def _role_by_name(self, assigned: str | None, name: str) -> Role | None:
+        if assigned:
+            return ROLES[assigned]
+        role = role_named_in(name)
+        return role if role and role.id not in self._project.files else None
+
+    def _sort_sheet(self, sheet: Sheet, role: Role | None, must_be_table: bool, is_assigned: bool) -> None:
+        header = self._header(sheet, role) if role else None
+        if header and not header.lacking:
+            self._found.tables.append(Table(sheet, header, self._log))
+            return
+        guess = None if is_assigned else self._guess(sheet)
+        if guess and not (header and guess.role.id == "points"):
+            self._guessed.append((sheet, guess))
+        elif header:
+            source = sheet.source._replace(row=header.end_row)
+            self._log.fault("input.header-lacking", source, role=header.role.id, columns=_needs(header.lacking))
+        elif role and must_be_table:
+            self._log.fault("input.no-header", sheet.source, role=role.id, columns=_needs(role.needs[0]))
+        else:
+            self._found.unread.append(sheet.source)
+            if role and any(map(any, sheet.rows)):
+                self._unmet.append((sheet.source, role))
+            elif must_be_table or self._nearly_a_table(sheet):
+                self._log.warn("input.table-unknown", sheet.source)
+
+    def _nearly_a_table(self, sheet: Sheet) -> bool:
+        return any(len(h.fields) > 2 for role in _BY_HEADER if (h := self._header(sheet, ROLES[role])))
+
+    def _header(self, sheet: Sheet, role: Role) -> Header | None:
+        return find_header(sheet.rows, role, self._project.columns.get(role.id, {}))
+
+    def _guess(self, sheet: Sheet) -> Header | None:
+        """By the header, where the title above it may tell control and old results from points."""
+        for role in (*(ROLES[name] for name in _BY_HEADER), ROLES["control"], ROLES["alignment"]):
+            header = self._header(sheet, role)
+            if not header or header.lacking:
+                continue
+            titled = role_named_in(" ".join(cell for row in sheet.rows[: header.first_row][:3] for cell in row[:3]))
+            if role.id == "points" and titled and titled.id in ("control", "alignment"):
+                return self._header(sheet, titled)
+            if role.id == "points":
+                as_control = self._header(sheet, ROLES["control"])
+                return as_control if as_control and lists_control(Table(sheet, as_control, Log())) else header
+            if role.id in _BY_HEADER or titled is role or "kind" in header.fields or len(header.headings) == 2:
+                return header
+        return None
+
+    def _settle_guesses(self) -> None:
+        """Vectors, sessions and sections add up. A second list of points or a second line may be anything."""
+        named = {table.header.role.id for table in self._found.tables} | set(self._project.files)
+        named |= {"alignment"} if self._found.landxml else set()
+        for sheet, header in self._guessed:
+            role = header.role.id
+            if role in self._project.files or (role in named and role in ("points", "alignment")):
+                self._found.unread.append(sheet.source)
+                self._log.warn("input.table-not-used", sheet.source, role=role)
+            else:
+                self._found.tables.append(Table(sheet, header, self._log))
+
+
+def _needs(fields: list[str]) -> str:
+    return ", ".join(map(korean_header, fields))

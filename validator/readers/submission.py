@@ -1,0 +1,219 @@
+"""The files of a submission: a folder, a zip or one workbook. Nothing is unpacked to disk."""
+
+import hashlib
+import io
+import os
+import re
+import unicodedata
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from lzma import LZMAError
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from validator.errors import InputError, Log, Source, refusal
+from validator.outputs import DERIVED_MARK, DERIVED_TABLES, REPORT_FILES, has_mark
+from validator.readers import limits
+
+PROJECT_FILE = "project.toml"
+_LITTER = re.compile(r"(^|/)(\.[^/]*|__MACOSX|~\$[^/]*|thumbs\.db|desktop\.ini)(/|$)", re.IGNORECASE)
+_DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, LZMAError, RuntimeError, ValueError, OverflowError)
+_HEAD_BYTES = 16_384
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    name: str  # inside the submission, with forward slashes
+    size: int
+    opener: Callable[[], IO[bytes]]
+
+    @property
+    def source(self) -> Source:
+        return Source(self.name)
+
+    @property
+    def path(self) -> PurePosixPath:
+        return PurePosixPath(self.name)
+
+    @property
+    def suffix(self) -> str:
+        return self.path.suffix.casefold()
+
+    @cached_property
+    def head(self) -> bytes:
+        with self._stream() as stream:
+            return stream.read(_HEAD_BYTES)
+
+    def read(self, limit: int = limits.TABLE_BYTES) -> bytes:
+        limits.enforce(self.size, limit, "size", self.source)
+        with self._stream() as stream:
+            return stream.read(self.size + 1)
+
+    def sha256(self) -> str:
+        digest = hashlib.sha256()
+        with self._stream() as stream:
+            while block := stream.read(1 << 20):
+                digest.update(block)
+        return digest.hexdigest()
+
+    @contextmanager
+    def _stream(self) -> Iterator[IO[bytes]]:
+        try:
+            with self.opener() as stream:
+                yield stream
+        except _DAMAGE as error:
+            raise refusal("input.cannot-read", self.source, why=getattr(error, "strerror", None) or error) from error
+
+
+@dataclass
+class Submission:
+    """Use as a context manager: archives stay open while their entries are read."""
+
+    entries: list[Entry] = field(default_factory=list)
+    _archives: ExitStack = field(default_factory=ExitStack)
+    _unpacked: int = 0
+    _nested: int = 0
+    _count: int = 0
+
+    def __enter__(self) -> "Submission":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._archives.close()
+
+    def find(self, name: str, source: Source | None) -> list[Entry]:
+        """The file, or the files of the folder, that a path in project.toml names."""
+        if _escapes(name):
+            raise refusal("input.path-outside", source, path=name)
+        wanted = PurePosixPath(clean_path(name)).as_posix().casefold()
+        found = [e for e in self.entries if f"{e.name.casefold()}/".startswith(f"{wanted}/")]
+        if not found:
+            raise refusal("input.path-absent", source, path=name)
+        return found
+
+    def unpack(self, archive: Entry, log: Log) -> None:
+        """Put an archive's files in its place."""
+        self.entries.remove(archive)
+        self._add_archive(archive, f"{archive.name}/", log)
+
+    def _add_folder(self, root: Path, log: Log) -> None:
+        def unreadable(error: OSError) -> None:
+            log.fault("input.cannot-read", Source(str(error.filename)), why=error.strerror)
+
+        inside = root.resolve()
+        for folder, subfolders, names in os.walk(root, onerror=unreadable):
+            subfolders[:] = [name for name in subfolders if not _LITTER.search(name)]
+            links = [name for name in subfolders if Path(folder, name).is_symlink()]
+            for path in (Path(folder, name) for name in (*names, *links)):
+                name = clean_path(path.relative_to(root).as_posix())
+                limits.enforce(name.count("/"), limits.FOLDER_DEPTH, "nesting", Source(name[:200]))
+                if _LITTER.search(name):
+                    continue
+                if not Path(os.path.realpath(path)).is_relative_to(inside):
+                    log.fault("input.link-outside", Source(name))
+                elif path.is_file():
+                    self._add(Entry(name, path.stat().st_size, partial(path.open, "rb")))
+
+    def _add_archive(self, archive: Entry, prefix: str, log: Log) -> None:
+        limits.enforce(prefix.casefold().count(".zip/") + 1, limits.ARCHIVE_DEPTH, "nesting", archive.source)
+        try:
+            stream = self._archives.enter_context(archive.opener())
+            if isinstance(stream, zipfile.ZipExtFile):  # seeking in a compressed stream would start it over each time
+                self._nested += archive.size
+                limits.enforce(self._nested, limits.NESTED_ARCHIVE_BYTES, "unpacked", archive.source)
+                stream = io.BytesIO(stream.read(archive.size + 1))
+            opened = self._archives.enter_context(zipfile.ZipFile(stream))
+        except _DAMAGE as error:
+            raise refusal("input.zip", archive.source) from error
+        self._unpacked += sum(member.file_size for member in opened.infolist())
+        limits.enforce(self._unpacked, limits.ARCHIVE_UNPACKED_BYTES, "unpacked", archive.source)
+        limits.enforce(len(opened.infolist()), limits.ENTRIES, "entries", archive.source)
+        seen = set()
+        for member in opened.infolist():
+            name = clean_path(_member_name(member))
+            limits.enforce(name.count("/"), limits.FOLDER_DEPTH, "nesting", archive.source)
+            if _escapes(name):
+                log.fault("input.path-outside", archive.source, path=name)
+            elif name.endswith("/") or _LITTER.search(name := PurePosixPath(name).as_posix()):
+                continue
+            elif member.flag_bits & 1:
+                raise refusal("input.zip-password", archive.source)
+            elif member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise refusal("input.zip", archive.source)  # the other methods cannot be read in bounded memory
+            elif name in seen:
+                log.fault("input.zip-twice", archive.source, path=name)
+            else:
+                seen.add(name)
+                self._add(Entry(prefix + name, member.file_size, partial(opened.open, member)))
+
+    def _add(self, entry: Entry) -> None:
+        self._count += 1
+        limits.enforce(self._count, limits.ENTRIES, "entries", entry.source)
+        self.entries.append(entry)
+
+    def _drop_own_reports(self) -> None:
+        """A report that was left in the submission is no input, nor are the tables derived beside it."""
+        named = [e for e in self.entries if e.path.name in REPORT_FILES and e.size <= limits.RINEX_BYTES]
+        ours = {entry for entry in named if has_mark(entry.read(limits.RINEX_BYTES))}
+        folders = {entry.path.parent for entry in ours} - {PurePosixPath()}
+        derived = {e for e in self.entries if e.path.name in DERIVED_TABLES and e.path.parent in folders}
+        derived -= {e for e in derived if DERIVED_MARK not in e.head[:400]}
+        self.entries = [entry for entry in self.entries if entry not in ours and entry not in derived]
+
+    def _drop_top_folders(self) -> None:
+        while len(tops := {entry.path.parts[0] for entry in self.entries}) == 1 and "/" in self.entries[0].name:
+            top = f"{tops.pop()}/"
+            self.entries = [replace(entry, name=entry.name.removeprefix(top)) for entry in self.entries]
+
+
+def open_submission(path: Path, log: Log) -> Submission:
+    submission = Submission()
+    try:
+        if path.is_dir():
+            submission._add_folder(path, log)
+        elif not path.is_file():
+            raise refusal("input.no-such-path", Source(str(path)))
+        elif path.suffix.casefold() == ".zip":
+            submission._add_archive(_file_entry(path), "", log)
+        else:
+            beside = path.with_name(PROJECT_FILE)
+            submission.entries = [_file_entry(file) for file in {path, beside} if file.is_file()]
+        submission._drop_own_reports()
+    except InputError:
+        submission.__exit__()
+        raise
+    submission._drop_top_folders()
+    submission.entries.sort(key=lambda entry: entry.name)
+    return submission
+
+
+def clean_path(name: str) -> str:
+    """Forward slashes, composed Hangul, and CP949 bytes that a Linux unzip left undecoded."""
+    if re.search("[\udc80-\udcff]", name):
+        name = os.fsencode(name).decode("cp949", errors="replace")
+    return re.sub("[\x00-\x1f\x7f-\x9f]", "_", unicodedata.normalize("NFC", name.replace("\\", "/")))
+
+
+def _file_entry(path: Path) -> Entry:
+    return Entry(clean_path(path.name), path.stat().st_size, partial(path.open, "rb"))
+
+
+def _escapes(name: str) -> bool:
+    name = name.replace("\\", "/")
+    return name.startswith("/") or bool(re.match("[A-Za-z]:", name)) or ".." in name.split("/")
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """Korean Windows writes CP949, and macOS UTF-8, without saying so."""
+    if member.flag_bits & 0x800:
+        return member.filename
+    for encoding in ("utf-8", "cp949"):
+        try:
+            return member.orig_filename.encode("cp437").decode(encoding)
+        except UnicodeError:
+            continue
+    return member.filename

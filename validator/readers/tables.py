@@ -1,0 +1,265 @@
+"""A sheet's data rows by field, with every other row accounted for."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from validator.arrays import Floats, indices, missing
+from validator.errors import Log, Source
+from validator.readers.cells import LARGEST, Figure, parse_chainage, parse_quantity, with_decimal_point
+from validator.readers.headers import Header, Heading
+from validator.readers.sheets import DateCell, Sheet
+from validator.readers.vocabulary import NOTE_MARKS, TOTALS, UNITS, VALUES, key, korean_header, tidy
+from validator.survey import Reading
+
+Parsed = TypeVar("Parsed")
+
+_PLACEHOLDERS = frozenset(("", "-", "--", "n/a", "N/A", "NA", "NULL", "null", "없음"))
+_NAME_FIELDS = ("name", "from", "to")
+_TEXT_FIELDS = frozenset((*_NAME_FIELDS, "session", "kind", "solution", "method", "belt", "datum"))
+_PAGE_MARK = re.compile(r"-\s*\d+\s*-|\d+\s*/\s*\d+|(page|p\.)\s*\d+.*|\d+\s*(쪽|페이지)|[-=_]{3,}", re.IGNORECASE)
+_STARTS_AS_NUMBER = re.compile(r"\s*[-+]?\.?\d")
+_CERTAIN_COMMA = re.compile(r"[-+]?(?:\d+,(?:\d{1,2}|\d{4,})|(?:0|\d{4,}|\d{1,3}(?:\.\d{3})+),\d+)(?:[eE][-+]?\d+)?")
+_CERTAIN_POINT = re.compile(r"[-+]?[\d,]*\.\d+(?:[eE][-+]?\d+)?")
+_MANGLED_NAME = re.compile(r"\d\d월 \d\d일|\d(\.\d+)?E\+\d\d")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    headings: list[Heading]
+    raw: list[str]
+
+    @property
+    def heading(self) -> Heading:
+        return self.headings[0]
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return ["" if (text := tidy(cell)) in _PLACEHOLDERS else text for cell in self.raw]
+
+
+class Table:
+    """Its methods give one field as typed values, and log each cell that cannot be read."""
+
+    def __init__(self, sheet: Sheet, header: Header, log: Log) -> None:
+        self.sheet, self.header, self.log = sheet, header, log
+        self.row_numbers: list[int] = []
+        self.skipped: list[tuple[int, str]] = []
+        rows = self._data_rows()
+        self.sources = [Source(sheet.source.file, number, sheet.source.sheet) for number in self.row_numbers]
+        self.columns = self._columns(rows)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    @property
+    def reading(self) -> Reading:
+        used = {heading.column: field for field, column in self.columns.items() for heading in column.headings}
+        columns = tuple((h.text, used.get(h.column, "")) for h in self.header.headings if h.text)
+        return Reading(self.sheet.source, self.header.role.id, self.sheet.format, len(self), columns, tuple(self.skipped))
+
+    def texts(self, field: str, required: bool = False) -> list[str]:
+        cells = self.columns[field].cells if field in self.columns else [""] * len(self)
+        if required and not all(cells):
+            for row in (row for row, cell in enumerate(cells) if not cell):
+                self.fault("input.empty-cell", row, field)
+        return cells
+
+    def names(self, field: str) -> list[str]:
+        for row, cell in enumerate(self.columns[field].raw):
+            if isinstance(cell, DateCell) or _MANGLED_NAME.fullmatch(cell):
+                self.fault("input.name-mangled", row, field)
+        return self.texts(field, required=True)
+
+    def merged_down(self, field: str) -> list[str]:
+        """A text file keeps a cell that was merged down its rows in the first row only."""
+        cells, filled, last = self.texts(field), [], ""
+        written = [cell for cell in cells if cell]
+        if not cells or not cells[0] or (field == "session" and len(written) != len(set(written))):
+            return cells
+        for cell in cells:
+            filled.append(last := cell or last)
+        return filled
+
+    def meanings(self, field: str) -> list[str | None]:
+        """What each word means: "" for an empty cell, None for a word that we do not know."""
+        cells, words = self.texts(field), VALUES[field]
+        found = {cell: words.get(key(cell)) or words.get(key(cell.partition("(")[0])) for cell in set(cells)}
+        return [found[cell] if cell else "" for cell in cells]
+
+    def parsed(self, field: str, parse: Callable[[str], Parsed], complaint: str) -> list[Parsed | None]:
+        values: list[Parsed | None] = []
+        for row, cell in enumerate(self.figure_texts(field)):
+            try:
+                values.append(parse(cell) if cell else None)
+            except ValueError:
+                self.fault(complaint, row, field)
+                values.append(None)
+        return values
+
+    def figures(self, field: str, dimension: str = "length", usual: float = 1.0) -> Floats:
+        """Rows of the value and its rounding. `usual` is the unit of a header that names none."""
+        factor = self.factor(field, dimension, usual)
+        return figure_array(self.parsed(field, lambda cell: parse_quantity(cell, dimension, factor), "input.not-number"))
+
+    def numbers(self, field: str, dimension: str = "length", usual: float = 1.0, required: bool = False) -> Floats:
+        if field not in self.columns:
+            return missing(len(self))
+        raw = self.columns[field].raw
+        try:
+            values = np.array(raw, dtype=float)
+            if (np.abs(values) <= LARGEST).all() and "_" not in "".join(raw) and not self._decimal_comma:
+                return values * self.factor(field, dimension, usual)
+        except ValueError:
+            pass  # some cell needs a closer look
+        self.texts(field, required)
+        return self.figures(field, dimension, usual)[:, 0]
+
+    def chainages(self) -> Floats:
+        factor = self.factor("chainage", "length", 1.0)
+        return np.array(self.parsed("chainage", lambda cell: parse_chainage(cell, factor), "input.not-chainage"), float)
+
+    def within(self, field: str, values: Floats, low: float, high: float) -> Floats:
+        for row in indices((values < low) | (values > high)):
+            self.fault("input.out-of-range", row, field, low=low, high=high)
+        return values
+
+    def together(self, *fields: str) -> None:
+        """Cells that are given all or not at all."""
+        if present := [field for field in fields if field in self.columns]:
+            for field in fields:
+                if field not in present and any(any(self.texts(other)) for other in present):
+                    self.log.fault("input.columns-lacking", self.header_source, columns=korean_header(field))
+            if not all(all(self.columns[field].raw) and all(self.texts(field)) for field in present):
+                for row, cells in enumerate(zip(*map(self.texts, present), strict=True)):
+                    if any(cells) and not all(cells):
+                        self.fault("input.empty-cell", row, present[cells.index("")])
+
+    def factor(self, field: str, dimension: str, usual: float) -> float:
+        heading = self.columns[field].heading if field in self.columns else None
+        if heading is None or not heading.unit:
+            return usual
+        if UNITS[heading.unit][0] != dimension:
+            self.log.fault("input.unit", self.header_source, column=heading.text, unit=heading.unit)
+            return usual
+        return UNITS[heading.unit][1]
+
+    def figure_texts(self, field: str) -> list[str]:
+        cells = self.texts(field)
+        return [with_decimal_point(cell) for cell in cells] if self._decimal_comma else cells
+
+    def fault(self, complaint: str, row: int, field: str, **values: object) -> None:
+        column = self.columns.get(field)
+        text = " ".join(column.raw[row].split())[:80] if column else ""
+        self.log.fault(complaint, self.sources[row], column=column.heading.text if column else field, text=text, **values)
+
+    @property
+    def header_source(self) -> Source:
+        return self.sheet.source._replace(row=self.header.end_row)
+
+    @cached_property
+    def _decimal_comma(self) -> bool:
+        """`24,165` alone could be either; the table's other numbers settle it."""
+        columns = [column for field, column in self.columns.items() if field not in _TEXT_FIELDS]
+        if not any("," in "".join(column.raw) for column in columns):
+            return False
+        cells = [cell for column in columns for cell in column.cells]
+        return any(map(_CERTAIN_COMMA.fullmatch, cells)) and not any(map(_CERTAIN_POINT.fullmatch, cells))
+
+    def _data_rows(self) -> list[list[str]]:
+        sheet, header = self.sheet, self.header
+        width = len(header.headings)
+        figures = [h.column for h in header.headings if h.field and h.field not in _TEXT_FIELDS]
+        labels = [h.column for h in header.headings if h.field in _NAME_FIELDS][:1]
+        above = {_signature(row) for row in sheet.rows[: header.end_row]}
+        rows = []
+        for number, row in enumerate(sheet.rows, 1):
+            if header.first_row < number <= header.end_row:
+                continue
+            row = row if len(row) >= width else row + [""] * (width - len(row))
+            is_plain = (
+                number > header.end_row
+                and figures
+                and _STARTS_AS_NUMBER.match(row[figures[0]])
+                and row[figures[0]] != row[figures[0] - 1]
+                and row[0].isascii()
+                and row[0][:1].isalnum()
+                and all(row[column] for column in labels)
+                and row[0].casefold() not in TOTALS
+            )
+            if not is_plain:
+                if not (signature := _signature(row)):
+                    continue
+                if signature in above or self._is_remark(row, figures, labels):
+                    self.skipped.append((number, " | ".join(dict.fromkeys(filter(None, map(tidy, row))))[:120]))
+                    self._check_not_data(number, row, figures)
+                    continue
+            if sheet.is_text and any(map(str.strip, row[width:])):
+                self.log.fault("input.extra-cells", sheet.source._replace(row=number), text=" | ".join(row)[:120])
+            self.row_numbers.append(number)
+            rows.append(row)
+        return rows
+
+    def _is_remark(self, row: list[str], figures: list[int], labels: list[int]) -> bool:
+        cells = list(dict.fromkeys(filter(None, map(tidy, row))))
+        numbers = {tidy(row[column]) for column in figures if _STARTS_AS_NUMBER.match(row[column])}
+        if any(key(cell) in TOTALS for cell in (cells[0], *(row[column] for column in labels))):
+            return True
+        if len(cells) == 1:  # a lone name is a point that lacks its values, and must not vanish
+            is_name = any(tidy(row[column]) for column in labels) and row.count(row[labels[0]]) == 1
+            is_prose = len(cells[0].split()) > 2 or cells[0].startswith(("(", "[", "<", "○", "■", "□"))
+            marked = cells[0].casefold().startswith(NOTE_MARKS) or _PAGE_MARK.fullmatch(cells[0])
+            return bool(marked or is_prose or not (is_name or numbers))
+        if len(numbers) > 1:
+            return False
+        headings = {key(part) for heading in self.header.headings for part in (heading.text, *heading.text.split())}
+        is_header = not numbers and sum(key(cell) in headings for cell in cells) > 1
+        return is_header or cells[0].casefold().startswith(NOTE_MARKS) or bool(re.fullmatch(r"총\s*\d+.*", cells[0]))
+
+    def _check_not_data(self, number: int, row: list[str], figures: list[int]) -> None:
+        """Data above the header, or under a second header with other columns, would be lost or misread."""
+        source, header = self.sheet.source._replace(row=number), self.header
+        if number <= header.first_row:
+            if len(figures) > 1 and all(_STARTS_AS_NUMBER.match(row[column]) for column in figures[:3]):
+                self.log.fault("input.data-above-header", source)
+            return
+        own = [h.text for h in header.headings]
+        moved = [cell for column, cell in enumerate(map(tidy, row[: len(own)])) if cell in own and cell not in own[column]]
+        if len(set(moved)) > 1:
+            self.log.fault("input.second-header", source)
+
+    def _columns(self, rows: list[list[str]]) -> dict[str, Column]:
+        cells = list(zip(*rows, strict=False)) if rows else [()] * len(self.header.headings)
+        candidates: dict[str, list[Heading]] = {}
+        for heading in self.header.headings:
+            if heading.field:
+                candidates.setdefault(heading.field, []).append(heading)
+        columns = {}
+        for field, headings in candidates.items():
+            if all(heading.is_part for heading in headings):
+                parts = zip(*(cells[heading.column] for heading in headings), strict=True)
+                columns[field] = Column(headings, [" ".join(row).strip() for row in parts])
+                continue
+            filled = [heading for heading in headings if any(cells[heading.column])] or headings
+            chosen = min(filled, key=lambda heading: heading.rank)
+            columns[field] = Column([chosen], list(cells[chosen.column]))
+            rivals = [h for h in filled if h.rank == chosen.rank and cells[h.column] != cells[chosen.column]]
+            if rivals and field != "station" and not (field in ("lat", "lon") and rivals[0].text != chosen.text):
+                pair = {"first": chosen.text, "second": rivals[0].text, "role": self.header.role.id}
+                self.log.fault("input.two-columns", self.header_source, field=field, **pair)
+        station = columns.pop("station", None)
+        if station and any(re.search(r"\d\s*(km?|\+)\s*\d|^[\d,]+\.\d+$|^\d{5,}$", cell, re.I) for cell in station.cells):
+            columns["chainage"] = station
+        return columns
+
+
+def figure_array(figures: list[Figure | None]) -> Floats:
+    return np.array([figure or (np.nan, np.nan) for figure in figures], dtype=float).reshape(-1, 2)
+
+
+def _signature(row: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(text for cell in row if (text := tidy(cell))))

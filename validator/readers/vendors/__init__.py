@@ -1,0 +1,41 @@
+"""Processing software's own baseline exports, recognised by their content."""
+
+import re
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from validator.errors import Log, Source, refusal
+from validator.readers.vendors.export import Export
+from validator.readers.vendors.gvx import read_gvx
+from validator.readers.vendors.leica import read_ski
+from validator.readers.vendors.rtklib import read_solution
+from validator.readers.vendors.starnet import read_starnet
+from validator.readers.vendors.trimble import read_tdef
+from validator.survey import Baselines
+
+
+class Vendor(NamedTuple):
+    name: str
+    signature: str
+    read: Callable[[bytes, Export], None]
+
+
+VENDORS = (
+    Vendor("NGS GVX", r"<(\w+:)?GVX[\s>]", read_gvx),
+    Vendor("Trimble TDEF", r"(?m)^\s*(\[General\]\s*$(?s:.*)^(GPSVectors|\[GPS\]|\[Stations\])|Vector=\d)", read_tdef),
+    Vendor("Leica SKI-ASCII", r"(?m)^@(%\s*(Unit|Coordinate)|\+\s*\S)", read_ski),
+    Vendor("RTKLIB .pos", r"(?m)^% *(program +: *(RTK|rnx2rtkp)|ref pos +:)", read_solution),
+    Vendor("STAR*NET", r"(?mi)^\s*(\.GPS\s+(WEIGHT|FACTOR)|G1\s+\S.*(\s+[-+]?[\d.]+){3}.*\s+G2\s)", read_starnet),
+)
+
+
+def recognise(start: str) -> Vendor | None:
+    return next((vendor for vendor in VENDORS if re.search(vendor.signature, start)), None)
+
+
+def read_export(vendor: Vendor, data: bytes, source: Source, stations: Collection[str], utc_offset: float, log: Log) -> Baselines:
+    export, faults_before = Export(source, stations, utc_offset, log), len(log.faults)
+    vendor.read(data, export)
+    if not export.vectors and len(log.faults) == faults_before:
+        raise refusal("input.export-empty", source, format=vendor.name)
+    return export.baselines()

@@ -1,0 +1,77 @@
+"""What every vendor's reader collects."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from validator.arrays import Floats
+from validator.errors import Log, Source
+from validator.readers import limits
+from validator.readers.cells import parse_number
+from validator.readers.sheets import decode
+from validator.readers.vocabulary import VALUES, key, tidy
+from validator.survey import Baselines
+
+
+class Vector(NamedTuple):
+    row: int | None
+    origin: str
+    target: str
+    components: Floats
+    covariance: Floats
+    solution: str = ""
+    span: tuple[float, float] = (math.nan, math.nan)
+    session: str = ""
+
+
+@dataclass
+class Export:
+    source: Source
+    stations: Collection[str]  # the names that the submission's tables use
+    utc_offset: float  # for formats that do not state their time scale
+    log: Log
+    vectors: list[Vector] = field(default_factory=list)
+
+    def lines(self, data: bytes) -> Iterator[tuple[int, str]]:
+        limits.enforce(data.count(b"\n"), limits.ROWS, "rows", self.source)
+        return enumerate((line.strip() for line in decode(data, self.source)[0].splitlines()), 1)
+
+    def at(self, row: int | None) -> Source:
+        return self.source._replace(row=row)
+
+    @contextmanager
+    def record(self, row: int | None, text: str) -> Iterator[None]:
+        """A record that cannot be read is a fault on its line, and the rest are still read."""
+        try:
+            yield
+        except (ValueError, IndexError, KeyError):
+            self.log.fault("input.export-record", self.at(row), text=tidy(text)[:100])
+
+    def require(self, row: int | None, setting: str, found: str, *accepted: str) -> None:
+        if key(found) not in map(key, accepted):
+            self.log.fault("input.export-setting", self.at(row), setting=setting, text=found, wanted=accepted[0])
+
+    def baselines(self) -> Baselines:
+        vectors, fixed = self.vectors, {"fixed": 1.0, "float": 0.0}
+        for vector in (vector for vector in vectors if not tidy(vector.origin) or not tidy(vector.target)):
+            self.log.fault("input.export-record", self.at(vector.row), text=f"{vector.origin} → {vector.target}")
+        return Baselines(
+            ends=[(tidy(vector.origin), tidy(vector.target)) for vector in vectors],
+            sources=[self.at(vector.row) for vector in vectors],
+            vectors=np.array([vector.components for vector in vectors]).reshape(-1, 3),
+            covariances=np.array([vector.covariance for vector in vectors]).reshape(-1, 3, 3),
+            sessions=[tidy(vector.session) for vector in vectors],
+            solutions=[tidy(vector.solution) for vector in vectors],
+            fixed=np.array([fixed.get(VALUES["solution"].get(key(v.solution), ""), np.nan) for v in vectors]),
+            spans=np.array([vector.span for vector in vectors]).reshape(-1, 2),
+        )
+
+
+def floats(texts: Sequence[str], count: int) -> Floats:
+    if len(texts) != count:
+        raise ValueError(texts)
+    return np.array([parse_number(text.strip()).value for text in texts])

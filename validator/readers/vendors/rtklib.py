@@ -1,0 +1,23 @@
+"""RTKLIB solutions (.pos). The file names no stations, so they come from its input files' names."""
+
+from pathlib import PureWindowsPath
+
+from validator.errors import refusal
+from validator.gnss.solution_file import read_pos
+from validator.readers.rinex import station_in_file_name
+from validator.readers.sheets import decode
+from validator.readers.vendors.export import Export, Vector
+
+
+def read_solution(data: bytes, export: Export) -> None:
+    text = decode(data, export.source)[0]
+    try:
+        found = read_pos(text)
+        rover, base = (PureWindowsPath(path).name for path in found.header.get("inp file", [])[:2])
+    except ValueError as error:
+        raise refusal("input.pos", export.source) from error
+    export.require(None, "pos mode", found.header.get("pos mode", ["static"])[0], "static", "static-start")
+    known = {name.casefold(): name for name in export.stations}
+    origin, target = (station_in_file_name(name, known) or name[:4].upper() for name in (base, rover))
+    row = len(text.rstrip().splitlines())
+    export.vectors.append(Vector(row, origin, target, found.vector, found.covariance, found.solution, found.span))

@@ -1,0 +1,340 @@
+"""The outcome of a check. `result.json`, every report and the web page are made from this and nothing else.
+
+Metres, seconds and degrees; None, never NaN. Text is in the language `lang`. Within schema 1 fields are only
+ever added, each with a default, so that a stored result opens in every later release.
+"""
+
+from typing import Literal, NotRequired
+
+from pydantic import BaseModel, ConfigDict, Field
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
+
+from validator.outputs import MARK
+from validator.wording import Language
+
+Status = Literal["fail", "not_checked", "warn", "waived", "pass", "not_applicable"]
+Verdict = Literal["pass", "fail", "incomplete"]
+Evidence = Literal["measured", "declared"]
+Numbers = list[float | None]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True, serialize_by_alias=True, validate_by_name=True)
+
+
+class Tool(_Part):
+    name: str = "railcheck"
+    version: str
+    mark: str = MARK
+
+
+class Options(_Part):
+    reprocess: bool = False
+    waivers: bool = True
+    crs: str | None = None
+
+
+class StandardUsed(_Part):
+    id: str
+    sha256: str
+    title: str
+    bundled: bool
+    extends: list[str]
+    settings: dict[str, float]
+    not_covered: list[str]
+
+
+class OtherStandard(_Part):
+    id: str
+    title: str
+    verdict: Verdict
+    failed: list[str]  # the titles of the rules
+    not_checked: list[str]
+
+
+class Input(_Part):
+    file: str
+    role: str  # a workbook's several roles are joined by commas
+    sha256: str
+    size: int
+
+
+class TableRead(_Part):
+    file: str
+    sheet: str | None
+    role: str
+    format: str
+    rows: int
+    columns: list[tuple[str, str]]
+    skipped: list[tuple[int, str]]
+
+
+class Where(TypedDict):
+    file: str
+    row: int | None
+    sheet: NotRequired[str]
+
+
+class Finding(_Part):
+    subject: list[str]
+    status: Status
+    value: float | None
+    limit: float | None
+    unit: str
+    where: list[Where]
+    note: str | None = None
+    evidence: Evidence | None = None
+
+
+class AllRows(_Part):
+    """Everything that a rule judged, passes included, column by column."""
+
+    subjects: list[tuple[str, ...]] = []
+    values: Numbers = []
+    limits: Numbers = []
+    statuses: list[Status] = []
+    units: list[str] | None = None
+    evidence: list[Evidence] | None = None
+    baselines: list[int] | None = None  # for a rule on single baselines, their places in `Result.baselines`
+
+
+class RuleResult(_Part):
+    id: str
+    status: Status
+    checked: int
+    reason: str | None = None
+    title: str
+    level: Literal["required", "advice"]
+    requirement: str
+    bound: Literal["at_most", "at_least"]
+    measure: str
+    quantity: str  # the expression whose value is judged
+    unit: str
+    basis: Literal["regulation", "interpretation", "study"]
+    source: str
+    remedy: str | None = None
+    remark: str | None = None
+    pass_share: float | None = None
+    worst: Finding | None = None
+    findings: list[Finding] = []
+    rows: AllRows = Field(default_factory=AllRows)
+
+
+class WaiverUsed(_Part):
+    rule: str
+    subject: list[str]
+    reason: str
+    approved_by: str
+
+
+class Explained(_Part):
+    rule: str
+    subject: list[str]
+
+
+class Candidate(_Part):
+    subject: list[str]
+    size: float
+
+
+class Correction(_Part):
+    name: str
+    north: float
+    east: float
+
+
+class Diagnosis(_Part):
+    cause: str
+    subject: list[str]
+    message: str
+    action: str
+    size: float | None
+    explains: list[Explained]
+    candidates: list[Candidate] = []
+    corrections: list[Correction] = []
+
+
+class Reobservation(_Part):
+    session: str | None
+    points: list[str]
+    cause: str
+
+
+class Point(_Part):
+    """A row of the results table. North and east are in the project's grid."""
+
+    name: str
+    chainage: float | None
+    offset: float | None  # positive to the right
+    north: float | None
+    east: float | None
+    lat: float | None
+    lon: float | None
+    height: float | None
+    along: float | None  # distance on the ground, where the route is known
+
+
+class Station(_Part):
+    """Anything that has a place on the map."""
+
+    name: str
+    kind: str  # "new", or the control's kind
+    used: bool
+    map: tuple[float, float] | None  # north, east
+    lat: float | None
+    lon: float | None
+
+
+class Route(_Part):
+    method: Literal["alignment", "chainage", "tree"]
+    start: float | None  # as `Point.along`
+    end: float | None
+    start_chainage: float | None
+    end_chainage: float | None
+    line: list[tuple[float, float]]  # thinned, for the map
+
+
+class Baseline(_Part):
+    origin: str = Field(alias="from")
+    target: str = Field(alias="to")
+    session: str | None
+    vector: tuple[float, float, float]
+    length: float
+    solution: str | None
+
+
+class ProcessedBaseline(Baseline):
+    covariance: tuple[float, float, float, float, float, float]  # XX, XY, XZ, YY, YZ, ZZ
+    start: str
+    end: str
+
+
+class AdjustedPoint(_Part):
+    """Sigmas are a priori, at one sigma; so is the error ellipse."""
+
+    name: str
+    held: Literal["3d", "plane"] | None
+    ecef: tuple[float, float, float]
+    lat: float
+    lon: float
+    h: float
+    north: float | None
+    east: float | None
+    sd_north: float
+    sd_east: float
+    sd_up: float
+    ellipse: tuple[float, float, float]  # semi-major, semi-minor, azimuth of the major axis
+
+
+class Residuals(_Part):
+    """Column by column, following `Result.baselines`. Triples are X, Y, Z; None where nothing checks a baseline."""
+
+    residual: list[tuple[float, float, float] | None]
+    slope: Numbers
+    standardised: list[tuple[float, float, float] | None]
+    redundancy: list[tuple[float, float, float] | None]
+    detectable: list[tuple[float, float, float] | None]
+
+
+class ChiSquare(_Part):
+    level: float
+    lower: float
+    upper: float
+    outcome: Literal["accepted", "too_large", "too_small"]
+
+
+class Adjustment(_Part):
+    vtpv: float
+    dof: int
+    variance_factor: float | None
+    chi_square: ChiSquare | None
+    points: list[AdjustedPoint]
+    baselines: Residuals
+
+
+class StudySolution(_Part):
+    """The solution on all CORS minus this one. `north` and `east` follow `CorsStudy.points`."""
+
+    held: list[str]
+    other_control: list[str]
+    max_north: float | None
+    max_east: float | None
+    rms: float | None
+    north: Numbers
+    east: Numbers
+
+
+class CorsStudy(_Part):
+    cors: list[str]
+    varied: list[str]
+    points: list[str]
+    solutions: list[StudySolution]
+
+
+class LevelledPoint(_Part):
+    name: str
+    held: bool
+    height: float | None  # national
+    submitted: float | None
+    difference: float | None
+
+
+class LegacyPoint(_Part):
+    name: str
+    old: tuple[float, float] | None
+    converted: tuple[float, float] | None
+    submitted: tuple[float, float] | None
+    difference: tuple[float, float] | None
+
+
+class Occupation(_Part):
+    """Times are ISO 8601 in the project's time zone."""
+
+    session: str
+    name: str
+    evidence: Evidence
+    declared: tuple[str, str] | None
+    runs: list[tuple[str, str]]
+    gaps: int | None = None
+    longest_gap: float | None = None
+    lost_locks: int | None = None
+    worst_pdop: float | None = None
+    satellites: float | None = None
+    antenna: str | None = None
+
+
+class Result(_Part):
+    schema_version: Literal[1] = Field(1, alias="schema")
+    tool: Tool
+    verdict: Verdict
+    created: str
+    lang: Language
+    options: Options
+    project: dict[str, str]
+    standard: StandardUsed
+    scope: list[str]
+    warnings: list[str]
+    inputs: list[Input]
+    tables: list[TableRead]
+    rules: list[RuleResult]
+    waivers: list[WaiverUsed]
+    diagnoses: list[Diagnosis]
+    reobservations: list[Reobservation]
+    other_standards: list[OtherStandard]
+    points: list[Point]
+    stations: list[Station]
+    route: Route | None
+    baselines: list[Baseline]
+    processed_baselines: list[ProcessedBaseline]
+    occupations: list[Occupation]
+    adjustment: Adjustment | None
+    free_adjustment: Adjustment | None
+    adjustment_notes: list[str]
+    cors_study: CorsStudy | None
+    levelling: list[LevelledPoint]
+    legacy: list[LegacyPoint]
+
+    def to_json(self) -> bytes:
+        """The bytes of result.json. A large one is not indented: that would treble it."""
+        is_small = len(self.baselines) + len(self.points) <= 2000
+        return self.__pydantic_serializer__.to_json(self, indent=1 if is_small else None) + b"\n"

@@ -1,0 +1,101 @@
+"""Facts against limits."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from validator.arrays import Floats, Ints, indices
+from validator.measures.facts import Facts, from_rows
+from validator.measures.job import Absent, Job
+from validator.result import Status, Verdict
+from validator.standards.expressions import Expression, excess
+from validator.standards.schema import Rule, Standard
+from validator.survey import Waiver
+from validator.wording import Message
+
+# In order of precedence: a rule has the first status that any of its findings has.
+STATUSES: tuple[Status, ...] = ("fail", "not_checked", "warn", "waived", "pass")
+FAIL, NOT_CHECKED, WARN, WAIVED, PASS = range(len(STATUSES))
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """One rule on one survey. The arrays follow `rows`, the rows of the facts to which the rule applies."""
+
+    rule: Rule
+    facts: Facts
+    rows: Ints
+    values: Floats
+    limits: Floats
+    codes: Ints
+    absent: Absent | None = None
+    waivers: dict[int, Waiver] = field(default_factory=dict)
+    pass_share: float | None = None  # where the rule asks for a share only
+
+    @property
+    def status(self) -> Status:
+        return self.absent.status if self.absent else STATUSES[int(self.codes.min())]
+
+    @cached_property
+    def worst(self) -> int | None:
+        """The finding nearest its limit, or furthest beyond it."""
+        over = (self.values - self.limits) * (1 if self.rule.is_maximum else -1)
+        usage = over / np.where(self.limits == 0, 1, np.abs(self.limits))
+        usage = np.where(np.isnan(usage) & (self.codes == FAIL), np.finfo(float).min, usage)
+        usable = (self.codes == FAIL) if (self.codes == FAIL).any() else np.isfinite(usage)
+        return int(np.where(usable, usage, -np.inf).argmax()) if usable.any() else None
+
+    def failures(self) -> list[int]:
+        return indices(self.codes == FAIL)
+
+    def subject(self, finding: int) -> tuple[str, ...]:
+        return self.facts.subjects[self.rows[finding]]
+
+
+def judge(job: Job, standard: Standard, waivers: Sequence[Waiver]) -> list[Assessment]:
+    return [assess(job, rule, waivers) for rule in standard.rules]
+
+
+def verdict(assessments: Iterable[Assessment]) -> Verdict:
+    statuses = {assessment.status for assessment in assessments if assessment.rule.level == "required"}
+    return "fail" if "fail" in statuses else "incomplete" if "not_checked" in statuses else "pass"
+
+
+def assess(job: Job, rule: Rule, waivers: Sequence[Waiver]) -> Assessment:
+    try:
+        facts = rule.measure.compute(job)
+    except Absent as absent:
+        return _without_rows(rule, absent)
+
+    def column(expression: Expression | None, default: float) -> Floats:
+        size = len(facts.subjects)
+        return expression.evaluate(facts.columns, size) if expression else np.full(size, default)
+
+    applies = column(rule.where, 1)
+    rows = np.flatnonzero(applies != 0)
+    if not len(rows):
+        return _without_rows(rule, Absent("not_applicable", Message("reason.nothing-selected")))
+    values, limits, forced = column(rule.value, 0)[rows], column(rule.limit, 0)[rows], column(rule.fail_when, 0)[rows]
+    over = excess(values, limits) * (1 if rule.is_maximum else -1)
+    codes = np.where(over > 0, FAIL, np.where(column(rule.warn_when, 0)[rows] != 0, WARN, PASS))
+    codes[np.isnan(over) | (np.isnan(forced) & (codes != FAIL))] = NOT_CHECKED
+    codes[np.abs(forced) > 0] = FAIL
+    codes[np.isnan(applies[rows]) & (codes == FAIL)] = NOT_CHECKED
+    granted = {frozenset(waiver.subject): waiver for waiver in waivers if rule.waivable and waiver.rule == rule.id}
+    waived = {}
+    for finding in indices(codes == FAIL) if granted else ():
+        if waiver := granted.get(frozenset(facts.subjects[rows[finding]])):
+            codes[finding], waived[finding] = WAIVED, waiver
+    share = float((codes > NOT_CHECKED).mean()) if rule.min_pass_share < 1 else None
+    # Failures within the allowed share only warn. Unchecked rows might yet pass, so they cannot make the share fail.
+    is_tolerated = share is not None and (codes != FAIL).mean() >= rule.min_pass_share - 1e-12
+    if is_tolerated or rule.level == "advice":
+        codes[codes == FAIL] = WARN
+    return Assessment(rule, facts, rows, values, limits, codes, None, waived, share)
+
+
+def _without_rows(rule: Rule, absent: Absent) -> Assessment:
+    none = np.zeros(0, dtype=int)
+    return Assessment(rule, from_rows([]), none, np.zeros(0), np.zeros(0), none, absent)

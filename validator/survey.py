@@ -1,0 +1,198 @@
+"""A submission as typed tables. Every row knows its file and line.
+
+Lengths are metres, angles degrees, and times seconds since 1970 in UTC. A missing number is NaN.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from validator.arrays import Bools, Floats, known, missing
+from validator.errors import Remark, Source
+from validator.geodesy.alignment import Alignment
+from validator.geodesy.systems import System
+from validator.gnss.recording import RawData
+
+CORS = "cors"
+NATIONAL_KINDS = frozenset({CORS, "unified", "triangulation"})
+RAILWAY_HEIGHT_OFFSET = 100.0
+
+
+@dataclass(frozen=True)
+class Waiver:
+    rule: str
+    subject: tuple[str, ...]
+    reason: str
+    approved_by: str
+
+
+@dataclass(frozen=True)
+class Project:
+    details: dict[str, str] = field(default_factory=dict)  # name, contractor and the like, for the report
+    standard: str | None = None
+    crs: System | None = None
+    local_grid: bool = False
+    legacy_crs: System | None = None
+    railway_heights: bool = False
+    utc_offset: float = 9 * 3600
+    angles: Literal["degrees", "packed-dms"] | None = None
+    route_start: float | None = None
+    route_end: float | None = None
+    alignment_name: str | None = None
+    waivers: tuple[Waiver, ...] = ()
+    files: dict[str, list[str]] = field(default_factory=dict)
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    rinex_stations: dict[str, str] = field(default_factory=dict)
+    source: Source | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """Named points: the results table, the control or the old results."""
+
+    names: list[str]
+    sources: list[Source]
+    grid: Floats  # north, east
+    geodetic: Floats  # lat, lon
+    ecef: Floats
+    h: Floats
+    height: Floats
+    chainage: Floats
+    rounding: Floats  # half the last digits, in metres, summed over: grid, lat and lon, ECEF, h
+    systems: list[System | None]  # of each row's grid coordinates
+    unknown_belts: list[str]  # the label, where it names no belt
+    kinds: list[str]
+
+    @classmethod
+    def none(cls) -> "Marks":
+        nothing = missing(0)
+        return cls([], [], missing(0, 2), missing(0, 2), missing(0, 3), nothing, nothing, nothing, missing(0, 4), [], [], [])
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.names)}
+
+    @cached_property
+    def has_position(self) -> Bools:
+        return known(self.grid) | known(self.geodetic) | known(self.ecef)
+
+    def sources_of(self, *names: str) -> list[Source]:
+        return [self.sources[self.row_of[name]] for name in names if name in self.row_of]
+
+    def placed_at(self, row: int, world: Floats, h: float) -> "Marks":
+        """A copy in which one row has this world latitude and longitude, and no other coordinates."""
+        grid, geodetic, ecef, heights = (values.copy() for values in (self.grid, self.geodetic, self.ecef, self.h))
+        grid[row], geodetic[row], ecef[row], heights[row] = np.nan, world, np.nan, h
+        systems = [None if number == row else system for number, system in enumerate(self.systems)]
+        return replace(self, grid=grid, geodetic=geodetic, ecef=ecef, h=heights, systems=systems)
+
+    def named(self, kind: str) -> list[str]:
+        return [name for name, own in zip(self.names, self.kinds, strict=True) if own == kind]
+
+
+@dataclass(frozen=True, eq=False)
+class Baselines:
+    ends: list[tuple[str, str]]
+    sources: list[Source]
+    vectors: Floats
+    covariances: Floats
+    sessions: list[str]  # "" where none is named
+    solutions: list[str]  # as written
+    fixed: Floats  # 1, 0, or NaN where the solution is not told
+    spans: Floats  # start, end
+    processed: bool = False  # computed here from RINEX, not submitted
+
+    @classmethod
+    def none(cls) -> "Baselines":
+        return cls([], [], missing(0, 3), missing(0, 3, 3), [], [], missing(0), missing(0, 2))
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    @cached_property
+    def original_of(self) -> list[int]:
+        """For a row that repeats another exactly, in either direction, that earlier row; else its own number."""
+        first: dict[tuple[object, ...], int] = {}
+        starts = np.nan_to_num(self.spans[:, 0]).tolist()
+        return [
+            first.setdefault((a, b, x, y, z, session, start) if a < b else (b, a, -x, -y, -z, session, start), row)
+            for row, ((a, b), (x, y, z), session, start) in enumerate(
+                zip(self.ends, self.vectors.tolist(), self.sessions, starts, strict=True)
+            )
+        ]
+
+    @property
+    def is_copy(self) -> Bools:
+        return np.asarray(np.array(self.original_of) != np.arange(len(self)))
+
+
+@dataclass(frozen=True, slots=True)
+class BookEntry:
+    """One line of the field book."""
+
+    session: str
+    name: str
+    source: Source
+    start: float
+    end: float
+    interval: float
+    mask: float
+    satellites: float
+    antenna_height: float
+    method: str  # as written
+    static: float  # 1, 0, or NaN where the method is not told
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    """One levelled section. The backward run has the opposite sign."""
+
+    origin: str
+    target: str
+    source: Source
+    distance: float
+    forward: float
+    backward: float
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    roles: tuple[str, ...]
+    sha256: str
+    size: int
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one table or export was understood."""
+
+    source: Source
+    role: str
+    format: str
+    rows: int
+    columns: tuple[tuple[str, str], ...] = ()  # header and field; the field is "" for a column left alone
+    skipped: tuple[tuple[int, str], ...] = ()  # row and its text
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    project: Project = field(default_factory=Project)
+    points: Marks = field(default_factory=Marks.none)
+    control: Marks = field(default_factory=Marks.none)
+    legacy: Marks = field(default_factory=Marks.none)
+    baselines: Baselines = field(default_factory=Baselines.none)
+    reprocessed: Baselines | None = None  # our own vectors, where they are compared with submitted ones
+    field_book: tuple[BookEntry, ...] = ()
+    levelling: tuple[Section, ...] = ()
+    alignment: Alignment | None = None
+    raw: RawData = field(default_factory=RawData)
+    deliverables: dict[str, bool] = field(default_factory=dict)
+    inputs: tuple[InputFile, ...] = ()
+    readings: tuple[Reading, ...] = ()
+    warnings: tuple[Remark, ...] = ()
