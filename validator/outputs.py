@@ -1,5 +1,7 @@
 """The names of the files that railcheck writes, and how to tell them from a user's own."""
 
+import hashlib
+
 FORMAT_FILES = {
     "pdf": "report.pdf",
     "html": "report.html",
@@ -16,10 +18,17 @@ DERIVED_TABLES = (BASELINES_FILE, ADJUSTED_FILE)
 DERIVED_COLUMN = "computed_by"  # these tables are meant to be read back, so their mark is a column
 DERIVED_MARK = DERIVED_COLUMN.encode()
 
-# Every report carries this near its start or its end, so that one left inside a submission is never read as input.
-MARK = "made-by-railcheck"
-_SEARCHED_BYTES = 4096
+RETIRED = ".old"  # added to the name of an earlier run's report
+REPORT_SUFFIXES = (RETIRED, *(f".{suffix}" for suffix in FORMAT_FILES))
+
+# Every report carries this uncompressed, so that one left inside a submission is never read as input.
+MARK = "MadeByRailcheck"
 
 
 def has_mark(data: bytes) -> bool:
-    return MARK.encode() in data[:_SEARCHED_BYTES] + data[-_SEARCHED_BYTES:]
+    return MARK.encode() in data
+
+
+def fingerprint(result_json: bytes) -> str:
+    """Printed on every page, to tie the paper to its result."""
+    return hashlib.sha256(result_json).hexdigest()[:16]

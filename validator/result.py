@@ -303,6 +303,27 @@ class Occupation(_Part):
     antenna: str | None = None
 
 
+class Change(_Part):
+    rule: str
+    title: str
+    subject: list[str]
+    before: float | None
+    after: float | None
+    unit: str
+    status: Status | None  # now; None where the subject or the rule is gone
+
+
+class Changes(_Part):
+    """Against an earlier result. A failure whose evidence was merely withdrawn is still open."""
+
+    previous_verdict: Verdict
+    previous_created: str
+    previous_standard: str
+    fixed: list[Change]
+    open: list[Change]
+    new: list[Change]
+
+
 class Result(_Part):
     schema_version: Literal[1] = Field(1, alias="schema")
     tool: Tool
@@ -333,6 +354,7 @@ class Result(_Part):
     cors_study: CorsStudy | None
     levelling: list[LevelledPoint]
     legacy: list[LegacyPoint]
+    changes: Changes | None = None
 
     def to_json(self) -> bytes:
         """The bytes of result.json. A large one is not indented: that would treble it."""

@@ -21,7 +21,6 @@ from validator.survey import CORS
 from validator.wording import Language, Message, listing, say
 
 # These decide only whether a warning is printed.
-_BELT_HALF_WIDTH = 1.0
 _FAR_FROM_LINE = 500.0
 _CHORD_BEYOND_CHAINAGE = 300.0
 
@@ -83,8 +82,7 @@ def _groups(job: Job) -> Iterator[tuple[str, list[str]]]:
     yield "notice.legacy-unmatched", [name for name in survey.legacy.names if name not in points.row_of]
     beyond = np.zeros(len(points), dtype=bool)
     for system, rows in by_system(points.systems):
-        if system.belt and system.projection:
-            beyond[rows] = np.abs(point_positions(job)[rows, 1] - system.projection.meridian) > _BELT_HALF_WIDTH
+        beyond[rows] = system.is_outside_belt(point_positions(job)[rows, 1])
     yield "notice.beyond-belt", [points.names[row] for row in indices(beyond)]
     if found := optional(route, job):
         order = found.in_order

@@ -5,6 +5,9 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from validator.arrays import Bools, Floats
 from validator.geodesy.ellipsoid import BESSEL, GRS80, Ellipsoid
 from validator.geodesy.projection import TransverseMercator
 
@@ -30,6 +33,10 @@ class System:
     def geodetic(self) -> "System":
         """Latitude and longitude on this system's datum."""
         return TOKYO if self.is_old else WORLD
+
+    def is_outside_belt(self, lon: Floats) -> Bools:
+        """A belt reaches one degree to either side of its meridian."""
+        return np.abs(lon - BELT_MERIDIANS[self.belt]) > 1 if self.belt else np.zeros(len(lon), dtype=bool)
 
     def __str__(self) -> str:
         return f"{self.code} ({self.name})"

@@ -9,7 +9,7 @@ from validator.gnss.recording import RinexHeader
 FileKind = Literal["observation", "navigation", "antex", "other-rinex"]
 
 _END = re.compile(rb"END OF HEAD[^\n]*\n?")
-_VERSION = re.compile(rb"^ *(\d(?:\.\d+)?) +([A-Za-z])([^\n]*?)RINEX VERS", re.MULTILINE)
+_VERSION = re.compile(rb"^ *(\d(?:\.\d+)?) +([A-Za-z])([^\n]*?)(?<!C)RINEX VERS", re.MULTILINE)
 _LABELS = (
     "MARKER NAME",
     "REC # / TYPE / VERS",

@@ -9,6 +9,7 @@ WORKBOOK_UNPACKED_BYTES = 300 * _MEGABYTE
 RINEX_BYTES = 1000 * _MEGABYTE  # one file, unpacked
 ARCHIVE_UNPACKED_BYTES = 8000 * _MEGABYTE
 NESTED_ARCHIVE_BYTES = 500 * _MEGABYTE  # all archives inside archives together: they are held in memory
+UPLOAD_BYTES = 2000 * _MEGABYTE  # one request to the web page
 ENTRIES = 20_000
 ARCHIVE_DEPTH = 3
 FOLDER_DEPTH = 32

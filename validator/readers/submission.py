@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from validator.errors import InputError, Log, Source, refusal
-from validator.outputs import DERIVED_MARK, DERIVED_TABLES, REPORT_FILES, has_mark
+from validator.outputs import DERIVED_MARK, DERIVED_TABLES, REPORT_SUFFIXES, RETIRED, has_mark
 from validator.readers import limits
 
 PROJECT_FILE = "project.toml"
@@ -87,7 +87,7 @@ class Submission:
 
     def find(self, name: str, source: Source | None) -> list[Entry]:
         """The file, or the files of the folder, that a path in project.toml names."""
-        if _escapes(name):
+        if leads_outside(name):
             raise refusal("input.path-outside", source, path=name)
         wanted = PurePosixPath(clean_path(name)).as_posix().casefold()
         found = [e for e in self.entries if f"{e.name.casefold()}/".startswith(f"{wanted}/")]
@@ -136,7 +136,7 @@ class Submission:
         for member in opened.infolist():
             name = clean_path(_member_name(member))
             limits.enforce(name.count("/"), limits.FOLDER_DEPTH, "nesting", archive.source)
-            if _escapes(name):
+            if leads_outside(name):
                 log.fault("input.path-outside", archive.source, path=name)
             elif name.endswith("/") or _LITTER.search(name := PurePosixPath(name).as_posix()):
                 continue
@@ -157,10 +157,10 @@ class Submission:
 
     def _drop_own_reports(self) -> None:
         """A report that was left in the submission is no input, nor are the tables derived beside it."""
-        named = [e for e in self.entries if e.path.name in REPORT_FILES and e.size <= limits.RINEX_BYTES]
+        named = [e for e in self.entries if e.suffix in REPORT_SUFFIXES and e.size <= limits.RINEX_BYTES]
         ours = {entry for entry in named if has_mark(entry.read(limits.RINEX_BYTES))}
         folders = {entry.path.parent for entry in ours} - {PurePosixPath()}
-        derived = {e for e in self.entries if e.path.name in DERIVED_TABLES and e.path.parent in folders}
+        derived = {e for e in self.entries if e.path.name.removesuffix(RETIRED) in DERIVED_TABLES and e.path.parent in folders}
         derived -= {e for e in derived if DERIVED_MARK not in e.head[:400]}
         self.entries = [entry for entry in self.entries if entry not in ours and entry not in derived]
 
@@ -178,10 +178,10 @@ def open_submission(path: Path, log: Log) -> Submission:
         elif not path.is_file():
             raise refusal("input.no-such-path", Source(str(path)))
         elif path.suffix.casefold() == ".zip":
-            submission._add_archive(_file_entry(path), "", log)
+            submission._add_archive(file_entry(path), "", log)
         else:
             beside = path.with_name(PROJECT_FILE)
-            submission.entries = [_file_entry(file) for file in {path, beside} if file.is_file()]
+            submission.entries = [file_entry(file) for file in {path, beside} if file.is_file()]
         submission._drop_own_reports()
     except InputError:
         submission.__exit__()
@@ -198,11 +198,11 @@ def clean_path(name: str) -> str:
     return re.sub("[\x00-\x1f\x7f-\x9f]", "_", unicodedata.normalize("NFC", name.replace("\\", "/")))
 
 
-def _file_entry(path: Path) -> Entry:
+def file_entry(path: Path) -> Entry:
     return Entry(clean_path(path.name), path.stat().st_size, partial(path.open, "rb"))
 
 
-def _escapes(name: str) -> bool:
+def leads_outside(name: str) -> bool:
     name = name.replace("\\", "/")
     return name.startswith("/") or bool(re.match("[A-Za-z]:", name)) or ".." in name.split("/")
 

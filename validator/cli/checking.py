@@ -1,0 +1,95 @@
+"""`check`, `demo` and `verify` on the terminal."""
+
+from collections import Counter
+from pathlib import Path
+
+from validator.batch import Request, check_and_write, check_many
+from validator.cli.terminal import COLOURS, line, progress_bar, show_written
+from validator.errors import refusal
+from validator.files import write_files
+from validator.outputs import SUMMARY_FILE
+from validator.report.formatting import SYMBOLS, subject_text
+from validator.report.overview import things_to_fix
+from validator.report.retiring import retiring_reports
+from validator.result import Result
+from validator.stored import load_result
+from validator.verification import verify
+from validator.wording import Language, listing, say
+
+_MOST_LINES = 8
+_WORST_FIRST = ("defect", "error", "fail", "incomplete", "pass")
+
+
+def run_check(paths: list[Path], out: Path, request: Request, previous: Path | None) -> str:
+    """Returns the outcome; of many submissions, the worst."""
+    if len(paths) > 1:
+        if previous:
+            raise refusal("input.previous-needs-one")
+        return _run_many(paths, out, request)
+    earlier = load_result(previous).result if previous else None
+    with progress_bar(request.lang) as progress:
+        result, written = check_and_write(paths[0], out, request, earlier, progress)
+    _summarise(result)
+    show_written(written, request.lang)
+    return result.verdict
+
+
+def _summarise(result: Result) -> None:
+    lang, counts = result.lang, Counter[str](rule.status for rule in result.rules)
+    verdict = say(f"terms.verdict-{result.verdict}", lang)
+    line(f"{SYMBOLS[result.verdict]} {verdict}  {result.project.get('name', '')}", f"bold {COLOURS[result.verdict]}")
+    line(f"  {result.standard.title} ({result.standard.id})")
+    line("  " + ", ".join(f"{say(f'terms.status-{status}', lang)} {counts[status]}" for status in SYMBOLS if counts[status]))
+    items = things_to_fix(result)
+    for item in items[:_MOST_LINES]:
+        line(f"{SYMBOLS[item.status]} {item.heading}", COLOURS[item.status])
+        line(f"    {item.text}")
+        if item.action:
+            line(f"    → {item.action}")
+    advice = [rule.title for rule in result.rules if rule.status == "warn"]
+    notes = [say("report.advice-line", lang, rules=listing(advice))] if advice else []
+    notes += [say("report.waiver", lang, rule=w.rule, subject=subject_text(w.subject), reason=w.reason, by=w.approved_by) for w in result.waivers]
+    notes += result.warnings
+    for note in notes[:_MOST_LINES]:
+        line(f"△ {note}", "yellow")
+    if hidden := len(items[_MOST_LINES:]) + len(notes[_MOST_LINES:]):
+        line(say("cli.more", lang, count=hidden))
+    if changes := result.changes:
+        line(say("report.changes-line", lang, fixed=len(changes.fixed), open=len(changes.open), new=len(changes.new)), "bold")
+        for kind, own in (("fixed", changes.fixed), ("open", changes.open), ("new", changes.new)):
+            if own:
+                named = listing((f"{change.rule} {subject_text(change.subject)}".strip() for change in own), most=4)
+                line(f"  {say(f'report.changes-{kind}', lang)}: {named}")
+
+
+def _run_many(paths: list[Path], out: Path, request: Request) -> str:
+    from validator.report.tables import summary_workbook
+
+    overviews = []
+    with retiring_reports(out, *paths):
+        for overview in check_many(paths, out, request):
+            overviews.append(overview)
+            line(f"{say(f'terms.verdict-{overview.outcome}', request.lang)}  {overview.path}", COLOURS[overview.outcome])
+            for problem in overview.problems[:_MOST_LINES] if overview.outcome in ("error", "defect") else ():
+                line(f"  {overview.path}: {problem}", is_error=True)
+        write_files({out / SUMMARY_FILE: summary_workbook(overviews, request.lang)})
+    show_written([out / SUMMARY_FILE], request.lang)
+    return min((overview.outcome for overview in overviews), key=_WORST_FIRST.index)
+
+
+def run_verify(report: Path, path: Path, standard: str | None, lang: Language) -> bool:
+    with progress_bar(lang) as progress:
+        stored, fresh, differences = verify(report, path, standard, progress)
+    if differences:
+        line(say("cli.differs", lang), "bold red")
+        for difference in differences:
+            line(f"  {difference.render(lang)}")
+    else:
+        verdict = say(f"terms.verdict-{fresh.verdict}", lang)
+        line(say("cli.same", lang, verdict=verdict, standard=fresh.standard.id), "bold green")
+    if not stored.standard.bundled:
+        line(say("cli.own-rules", lang), "yellow")
+    if stored.tool.version != fresh.tool.version:
+        line(say("cli.other-version", lang, old=stored.tool.version, new=fresh.tool.version), "yellow")
+    line(say("cli.no-signature", lang))
+    return not differences

@@ -1,0 +1,76 @@
+"""The report as a page of HTML and as a PDF."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from validator.outputs import MARK, fingerprint
+from validator.report import formatting, selection
+from validator.report.figures import draw_all
+from validator.report.fonts import font_faces
+from validator.report.pdf import render_pdf
+from validator.resources import TEMPLATES
+from validator.result import Result
+from validator.wording import Language, chainage_text, listing, say
+
+_WORD = re.compile(r"\S*[가-힣]\S*")
+_LONGEST_UNBROKEN = 16
+_FONT_PLACE = "/*fonts*/"
+
+
+def environment(lang: Language, finalize: Callable[[object], object] | None = None) -> Environment:
+    """Jinja, with the wording and the number formats. Everything that is not Markup is escaped."""
+    jinja = Environment(
+        loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=finalize
+    )
+    jinja.globals |= {
+        "lang": lang,
+        "t": lambda key, /, **values: say(key if "." in key else f"report.{key}", lang, **values),
+        "show": partial(formatting.show, lang=lang),
+        "quantity": partial(formatting.quantity, lang=lang),
+        "symbols": formatting.SYMBOLS,
+    }
+    jinja.filters |= {
+        "fixed": formatting.fixed,
+        "mm": formatting.millimetres,
+        "subject": formatting.subject_text,
+        "where": partial(formatting.where_text, lang=lang),
+        "worst_first": formatting.worst_first,
+        "chainage": lambda metres: formatting.ABSENT if metres is None else chainage_text(metres),
+        "listing": listing,
+        "clip": selection.clip,
+    }
+    return jinja
+
+
+def _keeping_words_whole(value: object) -> object:
+    """The PDF engines break Korean anywhere: they lack `word-break: keep-all`."""
+    if isinstance(value, Markup) or not isinstance(value, str):
+        return value
+    return Markup(_WORD.sub(lambda word: f"<nobr>{word[0]}</nobr>" if len(word[0]) <= _LONGEST_UNBROKEN else word[0], escape(value)))
+
+
+class Document:
+    def __init__(self, result: Result, result_json: bytes) -> None:
+        self._result, self._result_json = result, result_json
+
+    def html(self) -> str:
+        return self._render(None)
+
+    def pdf(self) -> bytes:
+        html = self._render(_keeping_words_whole)
+        headings = [Markup(text).striptags() for text in re.findall(r"<h[12]>(.*?)</h[12]>", html)]
+        return render_pdf(html, self._result_json, self._result.created, headings)
+
+    @cached_property
+    def _context(self) -> dict[str, Any]:
+        result = self._result
+        return {"r": result, "figures": draw_all(result), "pick": selection, "mark": MARK, "fingerprint": fingerprint(self._result_json)}
+
+    def _render(self, finalize: Callable[[object], object] | None) -> str:
+        html = environment(self._result.lang, finalize).get_template("report/report.html").render(self._context)
+        return html.replace(_FONT_PLACE, font_faces(html), 1)

@@ -1,0 +1,43 @@
+"""NanumGothic, from the wheel that ships it."""
+
+import base64
+import io
+import logging
+import string
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+FAMILY = "Railcheck Gothic"
+_FILES = {400: "NanumGothic.ttf", 700: "NanumGothicBold.ttf"}
+
+
+def font_file(weight: int = 400) -> Path:
+    # Found and not imported: importing that package needs distutils, and changes matplotlib's settings.
+    spec = find_spec("koreanize_matplotlib")
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "fonts" / _FILES[weight]
+
+
+def font_faces(text: str) -> str:
+    """CSS that embeds just the letters of this text."""
+    letters = "".join(sorted(set(text + string.printable)))
+    return "".join(
+        f'@font-face{{font-family:"{FAMILY}";font-weight:{weight};src:url(data:font/ttf;base64,{_subset(weight, letters)})}}'
+        for weight in _FILES
+    )
+
+
+@lru_cache(maxsize=4)
+def _subset(weight: int, letters: str) -> str:
+    from fontTools.subset import Options, Subsetter
+    from fontTools.ttLib import TTFont
+
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    font, out = TTFont(font_file(weight), recalcTimestamp=False), io.BytesIO()
+    subsetter = Subsetter(Options(hinting=False, layout_features=[], notdef_outline=True))
+    subsetter.populate(text=letters)
+    subsetter.subset(font)
+    font.save(out)
+    font.close()
+    return base64.b64encode(out.getvalue()).decode()

@@ -1,0 +1,85 @@
+"""Numbers as a reader should see them. Nothing is rounded before this point."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from validator.result import Finding, RuleResult, Where
+from validator.wording import Language, listing, say
+
+ABSENT = "-"
+# Colour is never the only signal. The font has these, and so has CP949.
+SYMBOLS = {"pass": "○", "fail": "×", "warn": "△", "waived": "◇", "not_checked": "？", "not_applicable": "―", "incomplete": "△"}
+_MOST_DIGITS = 8
+
+
+class Shown(NamedTuple):
+    value: str
+    limit: str
+    margin: str
+
+
+def show(finding: Finding, rule: RuleResult, lang: Language) -> Shown:
+    """A value beyond its limit gets as many digits as it takes to look so."""
+    value, limit = finding.value, finding.limit
+    if finding.unit == "flag":
+        return Shown(quantity(value, "flag", lang), quantity(limit, "flag", lang), ABSENT)
+    factor, suffix, digits = _scale(finding.unit, max(abs(limit or 0), abs(value or 0) / 10), lang)
+    if value is None or limit is None:
+        return Shown(_figure(value, factor, suffix, digits), _figure(limit, factor, suffix, digits), ABSENT)
+    margin = (limit - value) * (1 if rule.bound == "at_most" else -1)
+    while margin < -1e-8 and digits < _MOST_DIGITS and round(value * factor, digits) == round(limit * factor, digits):
+        digits += 1
+    sign = "+" if round(margin * factor, digits) > 0 else "-" if margin < -1e-8 else ""
+    return Shown(*(_figure(each, factor, suffix, digits) for each in (value, limit)), sign + _figure(abs(margin), factor, suffix, digits))
+
+
+def quantity(value: float | None, unit: str, lang: Language) -> str:
+    if unit == "flag" and value is not None:
+        return say(f"terms.flag-{int(bool(value))}", lang)
+    return _figure(value, *_scale(unit, abs(value or 0), lang))
+
+
+def _scale(unit: str, size: float, lang: Language) -> tuple[float, str, int]:
+    if unit == "m":
+        return (1000, " mm", 1) if size < 1 else (1, " m", 3 if size < 10 else 1)
+    if unit == "s":
+        return (1 / 60, say("terms.unit-minute", lang), 1) if size >= 300 else (1, say("terms.unit-s", lang), 0 if size >= 10 else 1)
+    return {"deg": (1, "°", 0), "count": (1, "", 0)}.get(unit, (1, "", 2))
+
+
+def _figure(value: float | None, factor: float, suffix: str, digits: int) -> str:
+    return ABSENT if value is None else f"{value * factor:,.{digits}f}{suffix}"
+
+
+def fixed(value: float | None, digits: int = 3, factor: float = 1) -> str:
+    return ABSENT if value is None else f"{round(value * factor, digits) + 0:z.{digits}f}"
+
+
+def millimetres(value: float | None) -> str:
+    return fixed(value, 1, 1000)
+
+
+def subject_text(subject: Sequence[str]) -> str:
+    return " · ".join(subject) if len(subject) <= 6 else listing(subject, most=5)
+
+
+def where_text(places: Sequence[Where], lang: Language, most: int = 4) -> str:
+    rows: dict[str, list[int]] = {}
+    for place in places:
+        own = rows.setdefault(f"{place['file']} [{place['sheet']}]" if "sheet" in place else place["file"], [])
+        own += [] if place["row"] is None else [place["row"]]
+    texts = [say("input.place-row", lang, place=name, row=listing(sorted(set(own)), most)) if own else name for name, own in rows.items()]
+    return listing(texts, most)
+
+
+def worst_first(rule: RuleResult) -> list[Finding]:
+    def badness(finding: Finding) -> tuple[int, float]:
+        over = 0.0
+        if finding.value is not None and finding.limit is not None:
+            over = (finding.value - finding.limit) / (abs(finding.limit) or 1) * (1 if rule.bound == "at_most" else -1)
+        return list(_ORDER).index(finding.status), -over
+
+    return sorted(rule.findings, key=badness)
+
+
+_ORDER = ("fail", "not_checked", "warn", "waived")

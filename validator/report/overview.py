@@ -1,0 +1,71 @@
+"""What a reader needs first: what to fix, in a few sentences. Page one, the terminal and the web page share it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from validator.report.formatting import show, subject_text, worst_first
+from validator.result import Result, RuleResult, Status
+from validator.wording import listing, say
+
+
+class Item(NamedTuple):
+    status: Status
+    heading: str
+    text: str
+    action: str
+
+
+@dataclass(frozen=True)
+class Overview:
+    """One submission's line in a summary of many."""
+
+    path: str
+    folder: str
+    outcome: str  # a verdict, "error" or "defect"
+    project: dict[str, str] = field(default_factory=dict)
+    standard: str = ""
+    points: int | None = None
+    statuses: dict[tuple[str, str], Status] = field(default_factory=dict)  # by rule id and title
+    problems: list[str] = field(default_factory=list)
+
+
+def overview_of(result: Result, path: str, folder: str) -> Overview:
+    statuses = {(rule.id, rule.title): rule.status for rule in result.rules}
+    problems = [f"{item.heading}: {item.text}" for item in things_to_fix(result)]
+    return Overview(path, folder, result.verdict, result.project, result.standard.id, len(result.points), statuses, problems)
+
+
+def things_to_fix(result: Result) -> list[Item]:
+    """The causes; then failures that no cause explains; then the evidence that is missing."""
+    lang, titles, items = result.lang, {rule.id: rule.title for rule in result.rules}, []
+    for cause in result.diagnoses:
+        rules = listing(dict.fromkeys(titles[each.rule] for each in cause.explains), most=3)
+        heading = say("report.cause-heading", lang, cause=say(f"terms.cause-{cause.cause}", lang), rules=rules, count=len(cause.explains))
+        items.append(Item("fail", heading, cause.message, cause.action))
+    explained = {(each.rule, tuple(each.subject)) for cause in result.diagnoses for each in cause.explains}
+    for rule in (rule for rule in result.rules if rule.status == "fail"):
+        if item := _unexplained(rule, explained, result):
+            items.append(item)
+    lacking: dict[str, list[str]] = {}
+    for rule in result.rules:
+        if rule.level == "required" and rule.reason and rule.status != "not_applicable":
+            lacking.setdefault(rule.reason, []).append(rule.title)
+    for reason, own in lacking.items():
+        items.append(Item("not_checked", say("report.unchecked-heading", lang, rules=listing(own, most=3)), reason, ""))
+    return items
+
+
+def _unexplained(rule: RuleResult, explained: set[tuple[str, tuple[str, ...]]], result: Result) -> Item | None:
+    left = [f for f in worst_first(rule) if f.status == "fail" and (rule.id, tuple(f.subject)) not in explained]
+    if not left:
+        return None
+    lang, worst = result.lang, left[0]
+    shown = show(worst, rule, lang)
+    if worst.value is None or worst.unit == "flag":
+        text = worst.note or rule.requirement
+    else:
+        text = say(f"report.{rule.bound}", lang, value=shown.value, limit=shown.limit)
+    text = f"{subject_text(worst.subject)}: {text}" if worst.subject else text
+    if len(left) > 1:
+        text += say("report.and-others", lang, count=len(left) - 1)
+    return Item("fail", rule.title, text, rule.remedy or "")

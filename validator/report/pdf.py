@@ -1,0 +1,76 @@
+"""HTML to PDF: PDF/A-3b by WeasyPrint or, where that cannot load Pango, a plain PDF by plutoprint.
+
+Both get the result attached, and neither may fetch anything: all that a report needs is in its data: URLs.
+"""
+
+import io
+import os
+from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
+from datetime import UTC, datetime
+from typing import Any
+
+from validator.errors import refusal
+from validator.outputs import FORMAT_FILES, MARK, fingerprint
+
+ENGINE_VARIABLE = "RAILCHECK_PDF_ENGINE"
+_ATTACHED = FORMAT_FILES["json"]
+
+
+def render_pdf(html: str, result_json: bytes, created: str, headings: Sequence[str]) -> bytes:
+    weasyprint = None if os.environ.get(ENGINE_VARIABLE) == "plutoprint" else _load_weasyprint()
+    if weasyprint:
+        return _by_weasyprint(weasyprint, html, result_json, datetime.fromisoformat(created).astimezone(UTC))
+    return _finished(_by_plutoprint(html), result_json, headings)
+
+
+def _load_weasyprint() -> Any:
+    try:
+        # Without Pango it prints installation advice before it fails, and the user needs none.
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            import weasyprint
+    except (ImportError, OSError, AttributeError):
+        return None
+    return weasyprint
+
+
+def _by_weasyprint(weasyprint: Any, html: str, result_json: bytes, created: datetime) -> bytes:
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
+    attachment = weasyprint.Attachment(file_obj=io.BytesIO(result_json), name=_ATTACHED, relationship="Data", created=created, modified=created)
+    pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
+        pdf_variant="pdf/a-3b", attachments=[attachment], pdf_identifier=f"{MARK}{fingerprint(result_json)}".encode()
+    )
+    return pdf
+
+
+def _by_plutoprint(html: str) -> bytes:
+    try:
+        import plutoprint
+    except (ImportError, OSError) as error:
+        raise refusal("input.no-pdf-engine", why=error) from error
+
+    class NoFetching(plutoprint.ResourceFetcher):  # type: ignore[misc]
+        def fetch_url(self, url: str) -> object:
+            return super().fetch_url(url) if url.startswith("data:") else None
+
+    book, out = plutoprint.Book(plutoprint.PAGE_SIZE_A4), io.BytesIO()
+    book.custom_resource_fetcher = NoFetching()
+    book.load_html(html)
+    book.write_to_pdf_stream(out)
+    return out.getvalue()
+
+
+def _finished(pdf: bytes, result_json: bytes, headings: Sequence[str]) -> bytes:
+    """plutoprint writes neither attachments nor bookmarks."""
+    from pypdf import PdfWriter
+
+    writer, out = PdfWriter(clone_from=io.BytesIO(pdf)), io.BytesIO()
+    pages = [{"".join(line.split()) for line in page.extract_text().splitlines()} for page in writer.pages]
+    page = 0
+    for heading in headings:
+        page = next((n for n in range(page, len(pages)) if "".join(heading.split()) in pages[n]), page)
+        writer.add_outline_item(heading, page)
+    writer.add_attachment(_ATTACHED, result_json)
+    writer.add_metadata({"/Keywords": MARK})
+    writer.write(out)
+    return out.getvalue()

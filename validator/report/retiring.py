@@ -1,0 +1,45 @@
+"""An earlier run's reports must not pass for this run's if this one fails or is interrupted."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from validator.errors import Source, refusal
+from validator.files import read_file
+from validator.outputs import DERIVED_MARK, DERIVED_TABLES, REPORT_FILES, RETIRED, has_mark
+
+
+@contextmanager
+def retiring_reports(out: Path, *submissions: Path) -> Iterator[None]:
+    """Rename the reports in `out` to *.old first; delete each such copy once its successor has been written."""
+    if out.exists() and not out.is_dir():
+        raise refusal("input.out-not-folder", Source(str(out)))
+    places = [submission.resolve() for submission in submissions]
+    earlier = [path for name in (*REPORT_FILES, *DERIVED_TABLES) if _is_earlier_output(path := out / name, places)]
+    failure = None
+    for path in earlier:
+        try:
+            path.replace(_retired(path))
+        except OSError as error:  # on Windows, a report that is open in a viewer or in Excel
+            failure = refusal("input.cannot-write", Source(str(path)), why=error.strerror)
+    if failure:
+        raise failure
+    yield
+    for path in (out / name for name in (*REPORT_FILES, *DERIVED_TABLES)):
+        if path in earlier or _is_earlier_output(_retired(path), places):
+            with suppress(OSError):
+                if path.exists():
+                    _retired(path).unlink()
+
+
+def _retired(path: Path) -> Path:
+    return path.with_name(path.name + RETIRED)
+
+
+def _is_earlier_output(path: Path, submissions: list[Path]) -> bool:
+    if not path.is_file():
+        return False
+    if path.name.removesuffix(RETIRED) in DERIVED_TABLES:  # at the top of a submission, these are its input
+        return DERIVED_MARK in read_file(path)[:400] and not {path.resolve(), path.resolve().parent} & set(submissions)
+    is_submitted = any(path.resolve().is_relative_to(submission) for submission in submissions)
+    return not is_submitted or has_mark(read_file(path))

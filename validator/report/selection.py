@@ -1,0 +1,117 @@
+"""What a report of bounded length shows: the worst rows of each long table, and what fits on page one."""
+
+import math
+import tomllib
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from validator.report.overview import Item, things_to_fix
+from validator.resources import TEMPLATES
+from validator.result import (
+    AdjustedPoint,
+    Adjustment,
+    CorsStudy,
+    LegacyPoint,
+    LevelledPoint,
+    Occupation,
+    Result,
+    StudySolution,
+    WaiverUsed,
+)
+
+Row = TypeVar("Row")
+
+MOST_ROWS = 24
+# Page one, in lines of body text: what is left under the head, and how many half-width letters a line holds.
+_PAGE_ONE_LINES, _LINE_WIDTH = 29.0, 104
+_MOST_COUNTS = 4
+
+
+class Capped(NamedTuple, Generic[Row]):
+    rows: list[Row]
+    more: int
+
+
+class PageOne(NamedTuple):
+    items: Capped[Item]
+    waivers: Capped[WaiverUsed]
+    warnings: Capped[str]
+    counts: Counter[str]
+
+
+def clip(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def first(rows: Sequence[Row], most: int = MOST_ROWS) -> Capped[Row]:
+    return Capped(list(rows[:most]), max(len(rows) - most, 0))
+
+
+def worst(rows: Sequence[Row], size: Callable[[Row], float], most: int = MOST_ROWS) -> Capped[Row]:
+    """The largest, in their own order."""
+    chosen = sorted(sorted(range(len(rows)), key=lambda row: -size(rows[row]))[:most])
+    return Capped([rows[row] for row in chosen], len(rows) - len(chosen))
+
+
+def page_one(result: Result) -> PageOne:
+    room = _PAGE_ONE_LINES - sum(map(_lines, result.scope)) - sum(len(text) > 30 for text in result.project.values())
+    room -= 1.5 if result.changes else 0
+
+    def fitting(rows: Sequence[Row], lines: Callable[[Row], float], share: float, overhead: float) -> Capped[Row]:
+        nonlocal room
+        used, count = overhead if rows else 0, 0
+        while count < len(rows) and (used + lines(rows[count]) <= room * share or (count == 0 and share < 1)):
+            used, count = used + lines(rows[count]), count + 1
+        room -= used
+        return first(rows, count)
+
+    waivers = fitting(result.waivers, lambda waiver: _lines(clip(waiver.reason, 80) + " " * 50), 0.3, 3)
+    items = fitting(things_to_fix(result), lambda item: sum(map(_lines, item[1:])) + 0.5, 0.9 if result.warnings else 0.99, 1)
+    return PageOne(items, waivers, fitting(result.warnings, _lines, 1, 3), Counter(rule.status for rule in result.rules))
+
+
+def _lines(text: str) -> float:
+    return math.ceil(sum(1 if letter.isascii() else 1.8 for letter in text) / _LINE_WIDTH)
+
+
+def adjusted_points(adjustment: Adjustment) -> Capped[AdjustedPoint]:
+    return worst([point for point in adjustment.points if not point.held], lambda point: point.ellipse[0])
+
+
+def largest_residuals(adjustment: Adjustment, most: int = 8) -> list[int]:
+    sizes = {row: max(map(abs, triple)) for row, triple in enumerate(adjustment.baselines.standardised) if triple}
+    return sorted(sizes, key=lambda row: -sizes[row])[:most]
+
+
+def levelled_points(result: Result) -> Capped[LevelledPoint]:
+    return worst(result.levelling, lambda point: math.inf if point.held else abs(point.difference or 0))
+
+
+def legacy_points(result: Result) -> Capped[LegacyPoint]:
+    return worst(result.legacy, lambda point: math.hypot(*point.difference or (0, 0)))
+
+
+def measured_occupations(result: Result) -> Capped[Occupation]:
+    measured = [occupation for occupation in result.occupations if occupation.evidence == "measured"]
+    return worst(measured, lambda occupation: (occupation.longest_gap or 0) + (occupation.worst_pdop or 0))
+
+
+def worst_by_count(study: CorsStudy) -> list[StudySolution]:
+    """As in the source study, one solution for each number of CORS, falling: here, the worst of that number."""
+    by_count = {len(s.held): s for s in sorted(study.solutions, key=lambda s: s.rms or 0) if len(s.held) < len(study.cors)}
+    return [by_count[count] for count in sorted(by_count)[:_MOST_COUNTS][::-1]]
+
+
+def study_points(study: CorsStudy) -> Capped[int]:
+    shown = worst_by_count(study)
+    return worst(range(len(study.points)), lambda row: max((math.hypot(s.north[row] or 0, s.east[row] or 0) for s in shown), default=0))
+
+
+def study_solutions(study: CorsStudy) -> Capped[StudySolution]:
+    others = [solution for solution in study.solutions if len(solution.held) < len(study.cors)]
+    return worst(sorted(others, key=lambda solution: -len(solution.held)), lambda solution: solution.rms or 0, 16)
+
+
+def published_study() -> dict[str, Any]:
+    return tomllib.loads((TEMPLATES / "report" / "study.toml").read_text(encoding="utf-8"))

@@ -1,0 +1,106 @@
+"""Writing workbooks in which text is always text: never a formula, a link or a number."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from validator.outputs import MARK
+
+_LAST_ROW = 1_048_575
+_LONGEST_TEXT = 32_767
+_STYLES: dict[str, dict[str, object]] = {
+    "title": {"bold": True, "font_size": 14},
+    "head": {"bold": True, "bg_color": "#DCE7F1", "border": 1, "align": "center", "valign": "vcenter", "text_wrap": True},
+    "example": {"italic": True, "font_color": "#7A8691"},
+    "text": {"num_format": "@"},
+    "wrap": {"text_wrap": True, "valign": "top"},
+    "time": {"num_format": "yyyy-mm-dd hh:mm:ss"},
+}
+
+
+class Book:
+    def __init__(self) -> None:
+        import xlsxwriter
+
+        self._data = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._data, {"in_memory": True, "remove_timezone": True})
+        self._formats: dict[tuple[str, bool], Any] = {}
+
+    def sheet(self, name: str, widths: Sequence[float] = (), text_columns: Sequence[int] = ()) -> "Page":
+        name = re.sub(r"[\[\]:*?/\\]", "_", name)[:28].strip("'") or "Sheet"
+        taken = {sheet.name.casefold() for sheet in self._book.worksheets()}
+        sheet = self._book.add_worksheet(next(n for k in range(999) if (n := f"{name} {k + 1}" if k else name).casefold() not in taken))
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_column(0, 40, 14)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width, self.format("text") if column in text_columns else None)
+        return Page(self, sheet, widths)
+
+    def format(self, style: str, ruled: bool = False) -> Any:
+        """A named style, or a number format such as `0.000`."""
+        if (style, ruled) not in self._formats:
+            properties = _STYLES.get(style, {"num_format": style} if style else {})
+            self._formats[style, ruled] = self._book.add_format(properties | ({"border": 1} if ruled else {}))
+        return self._formats[style, ruled]
+
+    def close(self, is_report: bool = True) -> bytes:
+        self._book.close()
+        if is_report:
+            with zipfile.ZipFile(self._data, "a") as archive:
+                archive.comment = MARK.encode()
+        return self._data.getvalue()
+
+
+class Page:
+    """One sheet, written from the top down."""
+
+    def __init__(self, book: Book, sheet: Any, widths: Sequence[float]) -> None:
+        self._book, self._sheet, self._widths, self._row = book, sheet, widths, 0
+
+    def title(self, text: str) -> None:
+        self.rows([[text], []], style="title")
+
+    def rows(self, rows: Iterable[Sequence[object]], style: str | Sequence[str] = "", ruled: bool = False) -> None:
+        """`style` is one for all cells, or one for each column."""
+        styles = [style] * 1000 if isinstance(style, str) else [*style, *[""] * 1000]
+        formats = [self._book.format(each, ruled) for each in styles]
+        for row in rows:
+            if self._row > _LAST_ROW:
+                self._sheet, self._row = self._book.sheet(self._sheet.name, self._widths)._sheet, 0
+            for column, (cell, look) in enumerate(zip(row, formats, strict=False)):
+                if isinstance(cell, str) and cell:
+                    self._text(column, cell, look)
+                elif isinstance(cell, int | float):
+                    self._sheet.write_number(self._row, column, cell, look)
+                elif isinstance(cell, datetime):
+                    self._sheet.write_datetime(self._row, column, cell, self._book.format("time", ruled))
+                elif ruled:
+                    self._sheet.write_blank(self._row, column, None, look)
+            self._row += 1
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]], styles: Sequence[str] = (), ruled: bool = False) -> None:
+        top = self._row
+        self.rows([header], style="head")
+        self.rows(rows, styles, ruled)
+        if top < 4 and not ruled:
+            self._sheet.freeze_panes(top + 1, 0)
+            self._sheet.repeat_rows(top)
+
+    def spanning(self, groups: Sequence[tuple[str, int]]) -> None:
+        """A row of headings, each over so many columns."""
+        column = 0
+        for text, count in groups:
+            if count > 1:
+                self._sheet.merge_range(self._row, column, self._row, column + count - 1, "", self._book.format("head"))
+            self._text(column, text, self._book.format("head"))
+            column += count
+        self._row += 1
+
+    def _text(self, column: int, text: str, look: Any) -> None:
+        # The library takes a string of this shape for its own rich-text XML.
+        text = f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
+        self._sheet.write_string(self._row, column, text[:_LONGEST_TEXT], look)

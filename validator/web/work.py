@@ -1,0 +1,75 @@
+"""What the page's buttons do."""
+
+from pathlib import Path
+from typing import Any
+
+from validator.conversion import convert
+from validator.errors import Log, Source
+from validator.pipeline import check
+from validator.readers.sheets import decode
+from validator.readers.single import read_sheets
+from validator.readers.submission import open_submission
+from validator.readers.vocabulary import tidy
+from validator.report import write_report
+from validator.report.formatting import worst_first
+from validator.report.marking import failures_on_map, stations_of
+from validator.report.overview import things_to_fix
+from validator.result import Result
+from validator.web.jobs import WebJob
+from validator.wording import Language, Message
+
+_MOST_FINDINGS, _MOST_LINES = 100, 8000
+
+
+def run_check(job: WebJob, standard: str | None, crs: str | None, reprocess: bool, lang: Language) -> dict[str, Any]:
+    def progress(done: int, total: int) -> None:
+        job.stage, job.share = Message("web.processing", done=done, total=total), done / max(total, 1)
+
+    assert job.submission
+    job.stage = Message("web.checking")
+    result = check(job.submission, standard, lang=lang, crs=crs, reprocess=reprocess, progress=progress)
+    job.stage, job.share = Message("web.writing"), None
+    job.downloads = {path.name: path for path in write_report(result, job.folder / "out")}
+    findings = {rule.id: worst_first(rule)[:_MOST_FINDINGS] for rule in result.rules}
+    return {"template": "result", "r": result, "items": things_to_fix(result), "findings": findings, "stations_of": stations_of, "map": _map(result)}
+
+
+def _map(result: Result) -> dict[str, object]:
+    pairs = list(dict.fromkeys(tuple(sorted((b.origin, b.target))) for b in result.baselines))
+    failed = failures_on_map(result)
+    return {
+        "stations": [[station.name, station.kind, *station.map] for station in result.stations if station.map],
+        "baselines": pairs[:: len(pairs) // _MOST_LINES + 1],
+        "line": result.route.line if result.route else [],
+        "failedPoints": list(failed.points),
+        "failedLines": [sorted(pair) for pair in failed.lines][:_MOST_LINES],
+    }
+
+
+def run_conversion(job: WebJob, table: Path, common: Path | None, source: str, target: str, choices: dict[str, Any]) -> dict[str, Any]:
+    job.stage = Message("web.converting")
+    conversion = convert(table, source, target, common=common, **choices)
+    job.downloads = {conversion.path.name: conversion.path}
+    return {"template": "conversion", "conversion": conversion}
+
+
+def source_rows(job: WebJob, result: Result, places: list[Source]) -> list[dict[str, Any]]:
+    """The rows that a finding came from, as they stand in the user's file, under that table's header."""
+    assert job.submission
+    log, tables = Log(), []
+    with open_submission(job.submission, log) as submission:
+        for table in result.tables:
+            rows = sorted({place.row for place in places if place.row and (place.file, place.sheet) == (table.file, table.sheet)})
+            if not rows:
+                continue
+            while archive := next((e for e in submission.entries if table.file.startswith(f"{e.name}/")), None):
+                submission.unpack(archive, log)
+            data = submission.find(table.file, None)[0].read()
+            if table.columns:
+                sheet = next(s for s in read_sheets(data, Source(table.file)) if s.source.sheet == table.sheet)
+                cells = sheet.rows
+            else:
+                cells = [[line] for line in decode(data, Source(table.file))[0].splitlines()]
+            shown = [(row, [tidy(cell) for cell in cells[row - 1]]) for row in rows[:20]]
+            tables.append({"file": table.file, "sheet": table.sheet, "header": [text for text, _ in table.columns], "rows": shown})
+    return tables
