@@ -1,5 +1,6 @@
 """Sentences for people. Code names a message; `templates/wording` holds its Korean and English."""
 
+import re
 import tomllib
 from collections.abc import Iterable
 from functools import cache
@@ -9,6 +10,12 @@ from validator.resources import TEMPLATES
 
 Language = Literal["ko", "en"]
 LANGUAGES: tuple[Language, ...] = ("ko", "en")
+
+# A Korean particle depends on the sound before it, which for a user's text is known only when it is filled in.
+_PARTICLE = re.compile(r"(.)([’)]?)(은\(는\)|이\(가\)|을\(를\)|와\(과\)|\(으\)로)")
+_PARTICLES = {"은(는)": "은는", "이(가)": "이가", "을(를)": "을를", "와(과)": "과와", "(으)로": ("으로", "로")}
+_READ_AS = dict(zip("0123456789LMNR", "영일이삼사오육칠팔구엘엠엔알", strict=True))
+_FINAL_RIEUL = 8
 
 
 @cache
@@ -30,10 +37,23 @@ class Message:
         values = {
             field: value.render(lang) if isinstance(value, Message) else value for field, value in self.values.items()
         }
-        return catalogue(topic)[name][lang].format(**values)
+        template = catalogue(topic)[name][lang]
+        text = template.format(**values)
+        return _PARTICLE.sub(_fitting_particle, text) if lang == "ko" and _PARTICLE.search(template) else text
 
     def __repr__(self) -> str:
         return f"Message({self.key!r}, {self.values!r})"
+
+
+def _fitting_particle(match: re.Match[str]) -> str:
+    """
+    >>> [_PARTICLE.sub(_fitting_particle, text) for text in ("CP01은(는)", "‘종부’을(를)", "CP07(으)로", "CP03(으)로")]
+    ['CP01은', '‘종부’를', 'CP07로', 'CP03으로']
+    """
+    sound = _READ_AS.get(match[1].upper(), match[1])
+    final = (ord(sound) - ord("가")) % 28 if "가" <= sound <= "힣" else 0
+    is_open = final == 0 or (final == _FINAL_RIEUL and match[3] == "(으)로")
+    return match[1] + match[2] + _PARTICLES[match[3]][is_open]
 
 
 def say(key: str, lang: Language, /, **values: object) -> str:

@@ -10,6 +10,7 @@ ABSENT = "-"
 # Colour is never the only signal. The font has these, and so has CP949.
 SYMBOLS = {"pass": "○", "fail": "×", "warn": "△", "waived": "◇", "not_checked": "？", "not_applicable": "―", "incomplete": "△"}
 _MOST_DIGITS = 8
+_ORDER = ("fail", "not_checked", "warn", "waived")
 
 
 class Shown(NamedTuple):
@@ -23,14 +24,16 @@ def show(finding: Finding, rule: RuleResult, lang: Language) -> Shown:
     value, limit = finding.value, finding.limit
     if finding.unit == "flag":
         return Shown(quantity(value, "flag", lang), quantity(limit, "flag", lang), ABSENT)
-    factor, suffix, digits = _scale(finding.unit, max(abs(limit or 0), abs(value or 0) / 10), lang)
     if value is None or limit is None:
-        return Shown(_figure(value, factor, suffix, digits), _figure(limit, factor, suffix, digits), ABSENT)
+        return Shown(quantity(value, finding.unit, lang), quantity(limit, finding.unit, lang), ABSENT)
+    # Both in the limit's unit, unless the value is so large that it would be unreadable there.
+    factor, suffix, digits = _scale(finding.unit, max(abs(limit), abs(value) / 10), lang)
     margin = (limit - value) * (1 if rule.bound == "at_most" else -1)
     while margin < -1e-8 and digits < _MOST_DIGITS and round(value * factor, digits) == round(limit * factor, digits):
         digits += 1
     sign = "+" if round(margin * factor, digits) > 0 else "-" if margin < -1e-8 else ""
-    return Shown(*(_figure(each, factor, suffix, digits) for each in (value, limit)), sign + _figure(abs(margin), factor, suffix, digits))
+    shown_limit = _figure(limit, factor, suffix, digits) if abs(value) <= 10 * abs(limit) else quantity(limit, finding.unit, lang)
+    return Shown(_figure(value, factor, suffix, digits), shown_limit, sign + _figure(abs(margin), factor, suffix, digits))
 
 
 def quantity(value: float | None, unit: str, lang: Language) -> str:
@@ -52,7 +55,7 @@ def _figure(value: float | None, factor: float, suffix: str, digits: int) -> str
 
 
 def fixed(value: float | None, digits: int = 3, factor: float = 1) -> str:
-    return ABSENT if value is None else f"{round(value * factor, digits) + 0:z.{digits}f}"
+    return ABSENT if value is None else f"{value * factor:z.{digits}f}"
 
 
 def millimetres(value: float | None) -> str:
@@ -77,9 +80,6 @@ def worst_first(rule: RuleResult) -> list[Finding]:
         over = 0.0
         if finding.value is not None and finding.limit is not None:
             over = (finding.value - finding.limit) / (abs(finding.limit) or 1) * (1 if rule.bound == "at_most" else -1)
-        return list(_ORDER).index(finding.status), -over
+        return _ORDER.index(finding.status), -over
 
     return sorted(rule.findings, key=badness)
-
-
-_ORDER = ("fail", "not_checked", "warn", "waived")

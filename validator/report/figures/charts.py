@@ -41,7 +41,7 @@ def spacing_strip(result: Result) -> Figure | None:
     bars: dict[str, list[tuple[float, float, float]]] = {}
     for number, (subject, value, status) in enumerate(zip(rule.rows.subjects, rule.rows.values, rule.rows.statuses, strict=True)):
         if value is not None and along.keys() >= set(subject):
-            ends = [along[name] for name in subject]
+            ends = [float(np.clip(along[name], route.start, np.inf if route.end is None else route.end)) for name in subject]
             ends += [ends[0] + (-value if number == 0 and route.start is not None else value)] if len(ends) == 1 else []
             bars.setdefault(status, []).append((min(ends), max(ends), value))
     figure = new_figure(62)
@@ -101,7 +101,7 @@ def timeline(result: Result) -> Figure | None:
     if not sessions:
         return None
     rows = sum(map(len, sessions.values())) + 0.7 * len(sessions)
-    figure = new_figure(22 + min(4.5, 150 / rows) * rows)
+    figure = new_figure(20 + min(4.5, 128 / rows) * rows)
     axes = figure.add_subplot(xlabel=say("report.timeline-minutes", lang) + (say("report.timeline-more", lang, count=left_out) if left_out else ""))
     ticks: dict[float, str] = {}
     bars: dict[str, list[tuple[float, float, float]]] = {}

@@ -1,0 +1,135 @@
+"""Every speed target as a ratio, measured side by side in one run: `python -m tests.benchmarks.speed`.
+
+Each time is the least of several alternating runs. Needs ../shared, and a POSIX system for the memory figure.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line sets it, and for the baselines too
+
+import numpy as np
+
+from tests.paths import SHARED
+from tests.simulator import proj, simulate
+
+RAILCHECK = [sys.executable, "-m", "validator"]
+CORRIDOR = SHARED / "cases/speed/corridor-5000/input"
+CZECH = SHARED / "cases/network/real-czech-national/input"
+DAY_FILE = SHARED / "data/ESBC00DNK_R_20201770000_01D_30S_MO.crx.gz"
+
+
+def race(first, second, runs=5):
+    def seconds(work):
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return np.min([(seconds(first), seconds(second)) for _ in range(runs)], axis=0)
+
+
+def process(*command, peaks=None):
+    def run():
+        child = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        assert child.returncode in (0, 1, 3), command
+        if peaks is not None:
+            peaks.append(usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6))
+
+    return run
+
+
+def show(name, times, most=None, least=None):
+    ours, theirs = times
+    ratio = ours / theirs if most else theirs / ours
+    is_met = ratio <= most if most else ratio >= least
+    target = f"at most {most}" if most else f"at least {least} times as fast"
+    print(f"{name:46} {ours:6.2f} s / {theirs:5.2f} s  ratio {ratio:5.2f}  {target:28} {'met' if is_met else 'MISSED'}", flush=True)
+    return is_met
+
+
+def floor(case):
+    return process(sys.executable, SHARED / "floor.py", case)
+
+
+def whole_checks(scratch):
+    for name, case, standard, most in (
+        ("corridor, kds-12-20-05 / floor", CORRIDOR, "kds-12-20-05", 2.5),
+        ("Czech network, kds-12-20-05 / floor", CZECH, "kds-12-20-05", 5),
+        ("corridor, railway / floor", CORRIDOR, "railway", 4),
+    ):
+        ours = process(*RAILCHECK, "check", case, "--standard", standard, "--format", "json", "--out", scratch)
+        yield show(name, race(ours, floor(case)), most)
+
+
+def adjustment(_):
+    from tests.helpers import read_job
+    from validator.measures.adjusting import all_held
+    from validator.measures.job import Job
+
+    job = read_job(CORRIDOR)
+
+    def adjust():
+        adjusted = all_held(Job(job.survey, job.settings))
+        model = adjusted.solution.model
+        return adjusted.sigmas, adjusted.solution.vtpv, adjusted.solution.standardised, model.redundancy, model.detectable_errors
+
+    yield show("corridor's adjustment in process / floor", race(adjust, floor(CORRIDOR)), 0.25)
+
+
+def conversion(_):
+    import validator
+
+    points = np.random.default_rng(0).uniform([200_000, 110_000], [560_000, 290_000], (1_000_000, 2))
+    north, east = points.T.copy()
+    times = race(lambda: validator.convert(points, "EPSG:5174", "EPSG:5186"), lambda: proj(5174, 5186).transform(north, east))
+    yield show("a million points / pyproj", times, least=1.5)
+
+
+def scanner(scratch):
+    import pyrtklib5 as rtklib
+
+    from validator.gnss.compression import unpack
+    from validator.gnss.scanner import scan
+
+    path = scratch / "day.rnx"
+    path.write_bytes(unpack(DAY_FILE.read_bytes(), 1 << 30).data)
+
+    def theirs():
+        observations, never = rtklib.obs_t(), rtklib.gtime_t()
+        rtklib.readrnxt(str(path), 1, never, never, 0, "", observations, rtklib.nav_t(), rtklib.sta_t())
+        assert observations.n > 50_000
+        rtklib.freeobs(observations)
+
+    yield show("33 MB of RINEX / RTKLIB's readrnxt", race(lambda: scan(path.read_bytes()), theirs), least=1.5)
+
+
+def long_line(scratch):
+    peaks = []
+    small, large = (simulate(count=count, ties_all_along=True).write(scratch / str(count)) for count in (1000, 10_000))
+    checks = [process(*RAILCHECK, "check", folder, "--out", scratch / "out", peaks=peaks) for folder in (large, small)]
+    yield show("10,000 points / 1,000 points, all formats", race(*checks, runs=1), 12)
+    print(f"{'peak memory of the 10,000':46} {max(peaks):6.2f} GB, under 2 GB {'met' if max(peaks) < 2 else 'MISSED':>47}")
+    yield max(peaks) < 2
+
+
+def start_up(_):
+    yield show("--help / import pandas", race(process(*RAILCHECK, "--help"), process(sys.executable, "-c", "import pandas"), 9), 0.5)
+
+
+def main(wanted):
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}")
+    parts = (start_up, whole_checks, adjustment, conversion, scanner, long_line)
+    with tempfile.TemporaryDirectory() as scratch:
+        met = [is_met for part in parts if not wanted or part.__name__ in wanted for is_met in part(Path(scratch))]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
