@@ -60,6 +60,8 @@ def environment(**variables):
 
 def run(*arguments, cwd=None, **variables):
     env = environment(**variables)
-    done = subprocess.run([*COMMAND, *map(str, arguments)], cwd=cwd, env=env, capture_output=True, encoding=env["PYTHONIOENCODING"])
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], cwd=cwd, env=env, capture_output=True, encoding=env["PYTHONIOENCODING"]
+    )
     assert "Traceback" not in done.stderr
     return done

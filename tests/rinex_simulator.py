@@ -12,7 +12,9 @@ _LIGHT, _SPIN, _GRAVITY, _RADIUS = 299_792_458.0, 7.2921151467e-5, 3.986005e14, 
 _WAVELENGTHS = (_LIGHT / 1575.42e6, _LIGHT / 1227.6e6)
 _INCLINATION = math.radians(55)
 _WEEK, _TOE = divmod((NOON - datetime(1980, 1, 6)).total_seconds(), 604_800)
-_SLOTS = {number + 1: (number // 4 * math.pi / 3, number % 4 * math.pi / 2 + number // 4 * 0.52) for number in range(24)}
+_SLOTS = {
+    number + 1: (number // 4 * math.pi / 3, number % 4 * math.pi / 2 + number // 4 * 0.52) for number in range(24)
+}
 
 
 def line(content, label):
@@ -50,7 +52,9 @@ def navigation(version=3):
         rows = [(1, 0, 0, anomaly), (0, 0, 0, math.sqrt(_RADIUS)), (_TOE, 0, node, 0), (_INCLINATION, 0, 0, 0)]
         rows += [(0, 1, _WEEK, 0), (2, 0, 0, 1), (_TOE - 7200, 4)]
         text += (f"> EPH G{number:02} LNAV\n" if version > 3 else "") + start + f"{0:19.12E}" * 3 + "\n"
-        text += "".join(" " * (4 if version > 2 else 3) + "".join(f"{value:19.12E}" for value in row) + "\n" for row in rows)
+        text += "".join(
+            " " * (4 if version > 2 else 3) + "".join(f"{value:19.12E}" for value in row) + "\n" for row in rows
+        )
     return text
 
 
@@ -59,20 +63,39 @@ def observations(marker, mark, seconds=range(-3600, 3600, 30), height=1.5, versi
     random = np.random.default_rng([*marker.encode(), 1])
     antenna = mark + axes_at(mark)[2] * height
     ambiguities = random.integers(-1000, 1000, (25, 2))
-    text = line(f"{version + 0.0:9.2f}           OBSERVATION DATA    G (GPS)", "RINEX VERSION / TYPE") + line(marker, "MARKER NAME")
-    text += line(f"{'1':20}SIMULATED       NONE", "ANT # / TYPE") + line("".join(f"{x + 2:14.4f}" for x in mark), "APPROX POSITION XYZ")
+    text = line(f"{version + 0.0:9.2f}           OBSERVATION DATA    G (GPS)", "RINEX VERSION / TYPE") + line(
+        marker, "MARKER NAME"
+    )
+    text += line(f"{'1':20}SIMULATED       NONE", "ANT # / TYPE") + line(
+        "".join(f"{x + 2:14.4f}" for x in mark), "APPROX POSITION XYZ"
+    )
     text += line(f"{height:14.4f}{0:14.4f}{0:14.4f}", "ANTENNA: DELTA H/E/N")
-    text += line("G    4 C1C L1C C2W L2W", "SYS / # / OBS TYPES") if version > 2 else line("     4    C1    L1    P2    L2", "# / TYPES OF OBSERV")
+    text += (
+        line("G    4 C1C L1C C2W L2W", "SYS / # / OBS TYPES")
+        if version > 2
+        else line("     4    C1    L1    P2    L2", "# / TYPES OF OBSERV")
+    )
     parts = [text + line("", "END OF HEADER")]
     for second in seconds:
         time, heights = NOON + timedelta(seconds=second), elevations(antenna, second)
         seen = sorted(sorted((number for number in heights if heights[number] > 5), key=heights.get)[-most:])
         parts.append((events or {}).get(second, ""))
         clock = f"{time:%m %d %H %M}{time.second + time.microsecond / 1e6:11.7f}  0{len(seen):3}"
-        parts.append(f"> {time:%Y} {clock}\n" if version > 2 else f" {time:%y} {clock}" + "".join(f"G{n:02}" for n in seen) + "\n")
+        parts.append(
+            f"> {time:%Y} {clock}\n"
+            if version > 2
+            else f" {time:%y} {clock}" + "".join(f"G{n:02}" for n in seen) + "\n"
+        )
         for number in seen:
             distance, values = _range(number, antenna, second), []
             for wavelength, ambiguity in zip(_WAVELENGTHS, ambiguities[number], strict=True):
-                values += [distance + random.normal(0, 0.2), (distance + random.normal(0, 0.001)) / wavelength + ambiguity]
-            parts.append((f"G{number:02}" if version > 2 else "") + "".join(f"{value:14.3f}  " for value in values).rstrip() + "\n")
+                values += [
+                    distance + random.normal(0, 0.2),
+                    (distance + random.normal(0, 0.001)) / wavelength + ambiguity,
+                ]
+            parts.append(
+                (f"G{number:02}" if version > 2 else "")
+                + "".join(f"{value:14.3f}  " for value in values).rstrip()
+                + "\n"
+            )
     return "".join(parts)

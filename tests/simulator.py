@@ -34,11 +34,34 @@ KOREAN_FILES = {
     "legacy": "구성과",
 }
 KOREAN_HEADERS = {
-    **{"name": "점명", "north": "X좌표", "east": "Y좌표", "lat": "위도", "lon": "경도", "h": "타원체고", "height": "표고"},
-    **{"kind": "구분", "session": "세션", "from": "시점", "to": "종점", "dx": "ΔX", "dy": "ΔY", "dz": "ΔZ", "solution": "해"},
-    **{"start": "관측시작", "end": "관측종료", "interval_s": "수신간격(초)", "mask_deg": "고도각", "satellites": "위성수"},
-    **{"antenna_height_m": "안테나고(m)", "method": "관측방법", "distance_km": "거리(km)"},
-    **{"forward_m": "왕측(m)", "backward_m": "복측(m)"},
+
+        "name": "점명",
+        "north": "X좌표",
+        "east": "Y좌표",
+        "lat": "위도",
+        "lon": "경도",
+        "h": "타원체고",
+        "height": "표고"
+    ,
+
+        "kind": "구분",
+        "session": "세션",
+        "from": "시점",
+        "to": "종점",
+        "dx": "ΔX",
+        "dy": "ΔY",
+        "dz": "ΔZ",
+        "solution": "해"
+    ,
+
+        "start": "관측시작",
+        "end": "관측종료",
+        "interval_s": "수신간격(초)",
+        "mask_deg": "고도각",
+        "satellites": "위성수"
+    ,
+    "antenna_height_m": "안테나고(m)", "method": "관측방법", "distance_km": "거리(km)",
+    "forward_m": "왕측(m)", "backward_m": "복측(m)",
 }
 KOREAN_WORDS = {"cors": "위성기준점", "unified": "통합기준점", "triangulation": "삼각점", "benchmark": "수준점"}
 KOREAN_WORDS |= {"static": "정지측위", "fixed": "FIX", "float": "FLOAT"}
@@ -83,7 +106,9 @@ class Simulated:
         return next(row for row in self.tables[table] if row["name"] == name)
 
     def baseline(self, session, *ends):
-        return next(row for row in self.tables["baselines"] if (row["session"], row["from"], row["to"]) == (session, *ends))
+        return next(
+            row for row in self.tables["baselines"] if (row["session"], row["from"], row["to"]) == (session, *ends)
+        )
 
     def add_to(self, baseline, error):
         for axis, part in zip(("dx", "dy", "dz"), error, strict=True):
@@ -127,14 +152,21 @@ class Simulated:
 
     def toml(self):
         sections = (("project", self.project), ("route", self.route))
-        return "\n".join(f"[{name}]\n" + "".join(f'{k} = "{v}"\n' for k, v in keys.items()) for name, keys in sections) + self.more_toml
+        return (
+            "\n".join(f"[{name}]\n" + "".join(f'{k} = "{v}"\n' for k, v in keys.items()) for name, keys in sections)
+            + self.more_toml
+        )
 
     def write(self, folder, korean=False):
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "project.toml").write_text(self.toml(), encoding="utf-8", newline="\n")
         for table in self.tables:
-            write_csv(folder / f"{KOREAN_FILES[table] if korean else table}.csv", self.grid(table, korean), "utf-8-sig" if korean else "utf-8")
+            write_csv(
+                folder / f"{KOREAN_FILES[table] if korean else table}.csv",
+                self.grid(table, korean),
+                "utf-8-sig" if korean else "utf-8",
+            )
         return folder
 
 
@@ -144,7 +176,9 @@ def write_csv(path, rows, encoding="utf-8", separator=","):
     return path
 
 
-def simulate(seed=1, count=19, length=None, receivers=5, shared=3, cors=CORS, ties_all_along=False, noise=1.0, extras=False):
+def simulate(
+    seed=1, count=19, length=None, receivers=5, shared=3, cors=CORS, ties_all_along=False, noise=1.0, extras=False
+):
     """A line that passes the default standard. `extras` adds levelling and old results."""
     random = np.random.default_rng(seed)
     length = length or 470.0 * (count - 1) + 60
@@ -164,13 +198,23 @@ def simulate(seed=1, count=19, length=None, receivers=5, shared=3, cors=CORS, ti
         north, east = (round(float(value), 3) for value in grid)
         lat, lon = proj(5186, 4737).transform(north, east)
         survey.truth[name] = ecef_of(lat, lon, h)
-        return {"name": name, "north": north, "east": east, "lat": round(lat, 9), "lon": round(lon, 9), "h": h, "height": round(h - GEOID_HEIGHT, 3)}
+        return {
+            "name": name,
+            "north": north,
+            "east": east,
+            "lat": round(lat, 9),
+            "lon": round(lon, 9),
+            "h": h,
+            "height": round(h - GEOID_HEIGHT, 3),
+        }
 
     names = [f"CP{number:0{len(str(count))}}" if count > 9 else f"CP{number:02}" for number in range(1, count + 1)]
     stations = np.linspace(30, length - 50, count) // 20 * 20 + 10 + 20 * random.integers(-1, 2, count)
     heights = np.round(55 + 8 * np.sin(np.arange(count) / 2.5) + random.uniform(-1, 1, count), 3).tolist()
     offsets = random.uniform(25, 60, count) * (-1) ** np.arange(count)
-    survey.tables["points"] = [place(n, beside(d, o), h) for n, d, o, h in zip(names, stations, offsets, heights, strict=True)]
+    survey.tables["points"] = [
+        place(n, beside(d, o), h) for n, d, o, h in zip(names, stations, offsets, heights, strict=True)
+    ]
     survey.chainages = dict(zip(names, (ROUTE_START + stations).tolist(), strict=True))
 
     firsts = sorted({*range(0, max(count - receivers, 0), receivers - shared), max(count - receivers, 0)})
@@ -178,7 +222,11 @@ def simulate(seed=1, count=19, length=None, receivers=5, shared=3, cors=CORS, ti
     control = [{"name": name, "kind": "cors", "lat": lat, "lon": lon, "h": h} for name, (lat, lon, h) in cors.items()]
     survey.truth |= {name: ecef_of(*position) for name, position in cors.items()}
     ties = _cors_ties(sessions, ties_all_along)
-    for name, kind, share, offset in (("U모의01", "unified", 0, 1400), ("모의삼각11", "triangulation", 0.5, -900), ("U모의02", "unified", 1, 1100)):
+    for name, kind, share, offset in (
+        ("U모의01", "unified", 0, 1400),
+        ("모의삼각11", "triangulation", 0.5, -900),
+        ("U모의02", "unified", 1, 1100),
+    ):
         session = sessions[round(share * (len(sessions) - 1))]
         row = place(name, beside(survey.chainages[session[1]] - ROUTE_START, offset), 180.0 + 40 * share)
         given = ("lat", "lon", "h") if kind == "unified" else ("north", "east")
@@ -228,14 +276,27 @@ def _observe(survey, random, sessions, ties, cors, noise):
             own = random.normal(0, 0.00015 + size * 2e-8, 3) * noise
             covariance = shape * (0.0009 + size * 1.5e-8) ** 2
             row = {"session": session, "from": origin, "to": target}
-            row |= dict(zip(("dx", "dy", "dz"), np.round(vector + errors[target] - errors[origin] + own, 4).tolist(), strict=True))
-            row |= {name: float(f"{value:.5e}") for name, value in zip(COVARIANCE_FIELDS, covariance[np.triu_indices(3)], strict=True)}
+            row |= dict(
+                zip(
+                    ("dx", "dy", "dz"),
+                    np.round(vector + errors[target] - errors[origin] + own, 4).tolist(),
+                    strict=True,
+                )
+            )
+            row |= {
+                name: float(f"{value:.5e}")
+                for name, value in zip(COVARIANCE_FIELDS, covariance[np.triu_indices(3)], strict=True)
+            }
             survey.tables["baselines"].append(row | {"solution": "fixed"})
         for name in members:
-            start, end = (planned + timedelta(minutes=int(m)) for m in (-random.integers(0, 6), 130 + random.integers(0, 6)))
+            start, end = (
+                planned + timedelta(minutes=int(m)) for m in (-random.integers(0, 6), 130 + random.integers(0, 6))
+            )
             row = {"session": session, "name": name, "start": f"{start:%Y-%m-%d %H:%M}", "end": f"{end:%Y-%m-%d %H:%M}"}
             row |= {"interval_s": 30, "mask_deg": 15, "satellites": int(random.integers(6, 10))}
-            survey.tables["observations"].append(row | {"antenna_height_m": round(random.uniform(1.2, 1.8), 3), "method": "static"})
+            survey.tables["observations"].append(
+                row | {"antenna_height_m": round(random.uniform(1.2, 1.8), 3), "method": "static"}
+            )
 
 
 def _level(survey, random):
@@ -247,7 +308,9 @@ def _level(survey, random):
         forward, backward = high - low + random.normal(0, 0.0005, 2)
         distance = round(random.uniform(0.52, 0.66) * (2 if (origin, target) == (points[1][0], points[3][0]) else 1), 3)
         row = {"from": origin, "to": target, "distance_km": distance}
-        survey.tables["levelling"].append(row | {"forward_m": round(float(forward), 4), "backward_m": round(float(-backward), 4)})
+        survey.tables["levelling"].append(
+            row | {"forward_m": round(float(forward), 4), "backward_m": round(float(-backward), 4)}
+        )
 
 
 def _old_results(survey, random):
@@ -256,12 +319,18 @@ def _old_results(survey, random):
     survey.tables["legacy"] = []
     for row in survey.tables["points"][::3]:
         north, east = proj(5186, 5174).transform(row["north"], row["east"]) + random.normal([0.566, 0.16], 0.015)
-        survey.tables["legacy"].append({"name": row["name"], "north": round(float(north), 3), "east": round(float(east), 3)})
+        survey.tables["legacy"].append(
+            {"name": row["name"], "north": round(float(north), 3), "east": round(float(east), 3)}
+        )
 
 
 def hadong():
     survey = simulate(seed=2025, length=8470.0, extras=True)
-    survey.project |= {"name": "하동~진월 철도기준점측량 (모의 자료)", "supervisor": "모의 발주기관", "contractor": "모의 측량업체"}
+    survey.project |= {
+        "name": "하동~진월 철도기준점측량 (모의 자료)",
+        "supervisor": "모의 발주기관",
+        "contractor": "모의 측량업체",
+    }
     survey.project |= {"period": "2025-03-10 ~ 2025-03-12", "heights": "railway"}
     for row in survey.tables["points"]:
         row["height"] = round(row["height"] + 100, 3)
@@ -291,7 +360,10 @@ FAULTS_NOTE = """
 
 
 def write_samples(folder):
-    for name, survey, note in (("hadong", hadong(), SAMPLE_NOTE), ("hadong-faulty", hadong_faulty(), SAMPLE_NOTE + FAULTS_NOTE)):
+    for name, survey, note in (
+        ("hadong", hadong(), SAMPLE_NOTE),
+        ("hadong-faulty", hadong_faulty(), SAMPLE_NOTE + FAULTS_NOTE),
+    ):
         (survey.write(folder / name, korean=True) / "README.md").write_text(note, encoding="utf-8", newline="\n")
 
 

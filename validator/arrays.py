@@ -44,8 +44,8 @@ def take(values: Floats, rows: Ints) -> Floats:
 
 
 def plain(values: Floats) -> list[Any]:
-    """Nested lists for JSON: None stands for a missing number, and for a row with one."""
-    items: list[Any] = values.tolist()
+    """Numbers, or tuples of them, for JSON: None stands for a missing number, and for a row with one."""
+    items: list[Any] = values.tolist() if values.ndim == 1 else list(zip(*values.T.tolist(), strict=True))
     for row in indices(~np.isfinite(values).all(axis=tuple(range(1, values.ndim)))):
         items[row] = None
     return items

@@ -1,5 +1,6 @@
 """From submissions to reports on disk: one, or many in parallel."""
 
+import gc
 import os
 import signal
 import traceback
@@ -41,9 +42,18 @@ def check_and_write(
 ) -> tuple[Result, list[Path]]:
     with retiring_reports(out, path):
         result = check(
-            path, request.standard, lang=request.lang, crs=request.crs, reprocess=request.reprocess, waivers=request.waivers, progress=progress
+            path,
+            request.standard,
+            lang=request.lang,
+            crs=request.crs,
+            reprocess=request.reprocess,
+            waivers=request.waivers,
+            progress=progress,
         )
         result = with_changes(result, previous) if previous else result
+        if not gc.isenabled():  # the command line turned it off; the PDF engine and matplotlib do make garbage
+            gc.freeze()
+            gc.enable()
         return result, write_report(result, out, request.formats)
 
 
@@ -53,7 +63,9 @@ def check_many(paths: Sequence[Path], out: Path, request: Request) -> Iterator[O
     workers = min(os.cpu_count() or 1, len(paths), _MOST_WORKERS)
     with _pool(workers) as pool:
         try:
-            futures = [pool.submit(_check_one, path, folder, request) for path, folder in zip(paths, folders, strict=True)]
+            futures = [
+                pool.submit(_check_one, path, folder, request) for path, folder in zip(paths, folders, strict=True)
+            ]
             for path, folder, future in zip(paths, folders, futures, strict=True):
                 try:
                     yield future.result()
@@ -94,13 +106,17 @@ def _check_one(path: Path, folder: Path, request: Request) -> Overview:
     except SystemExit:
         os._exit(1)  # the pool would catch it, and hand this worker the next submission
     except Exception as error:
-        return Overview(str(path), folder.name, "defect", problems=[line.strip() for line in traceback.format_exception_only(error)])
+        return Overview(
+            str(path), folder.name, "defect", problems=[line.strip() for line in traceback.format_exception_only(error)]
+        )
 
 
 def _distinct_names(paths: Sequence[Path]) -> list[str]:
     names: dict[str, str] = {}
     for path in paths:
         stem = (path.stem if path.is_file() else path.resolve().name) or "submission"
-        name = next(name for n in range(len(paths)) if (name := f"{stem}-{n + 1}" if n else stem).casefold() not in names)
+        name = next(
+            name for n in range(len(paths)) if (name := f"{stem}-{n + 1}" if n else stem).casefold() not in names
+        )
         names[name.casefold()] = name
     return list(names.values())

@@ -21,11 +21,25 @@ def with_changes(result: Result, previous: Result) -> Result:
         if is_withdrawn and now:
             status = now.status
         change = Change(
-            rule=rule.id, title=(now or rule).title, subject=finding.subject, before=finding.value, after=value, unit=finding.unit, status=status
+            rule=rule.id,
+            title=(now or rule).title,
+            subject=finding.subject,
+            before=finding.value,
+            after=value,
+            unit=finding.unit,
+            status=status,
         )
         (still_open if is_withdrawn or status in ("fail", "not_checked") else fixed).append(change)
     new = [
-        Change(rule=rule.id, title=rule.title, subject=found.subject, before=None, after=found.value, unit=found.unit, status="fail")
+        Change(
+            rule=rule.id,
+            title=rule.title,
+            subject=found.subject,
+            before=None,
+            after=found.value,
+            unit=found.unit,
+            status="fail",
+        )
         for key, (rule, found) in after.items()
         if key not in before
     ]

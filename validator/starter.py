@@ -28,7 +28,10 @@ def blank_workbook() -> bytes:
 
 
 def write_starter(folder: Path) -> list[Path]:
-    files = {folder / WORKBOOK_NAME: blank_workbook(), folder / "project.toml": (_STARTER / "project.toml").read_bytes()}
+    files = {
+        folder / WORKBOOK_NAME: blank_workbook(),
+        folder / "project.toml": (_STARTER / "project.toml").read_bytes(),
+    }
     for path in (path for path in files if path.exists()):
         raise refusal("input.already-exists", Source(str(path)))
     write_files(files)

@@ -68,7 +68,9 @@ class Marks:
     @classmethod
     def none(cls) -> "Marks":
         nothing = missing(0)
-        return cls([], [], missing(0, 2), missing(0, 2), missing(0, 3), nothing, nothing, nothing, missing(0, 4), [], [], [])
+        return cls(
+            [], [], missing(0, 2), missing(0, 2), missing(0, 3), nothing, nothing, nothing, missing(0, 4), [], [], []
+        )
 
     def __len__(self) -> int:
         return len(self.names)
@@ -115,8 +117,16 @@ class Baselines:
         return len(self.ends)
 
     @cached_property
+    def has_equal_vectors(self) -> bool:
+        """A quick way to rule out repeated rows."""
+        sizes = np.abs(self.vectors)
+        return bool((np.diff(sizes[np.lexsort(sizes.T)], axis=0) == 0).all(axis=1).any())
+
+    @cached_property
     def original_of(self) -> list[int]:
         """For a row that repeats another exactly, in either direction, that earlier row; else its own number."""
+        if not self.has_equal_vectors:
+            return list(range(len(self)))
         first: dict[tuple[object, ...], int] = {}
         starts = np.nan_to_num(self.spans[:, 0]).tolist()
         return [

@@ -24,11 +24,21 @@ class Verification(NamedTuple):
     differences: list[Message]
 
 
-def verify(report: Path, path: Path, standard: str | None, progress: Callable[[int, int], None] | None = None) -> Verification:
+def verify(
+    report: Path, path: Path, standard: str | None, progress: Callable[[int, int], None] | None = None
+) -> Verification:
     stored, pages_match = load_result(report)
     options = stored.options
     standard = standard or (stored.standard.id if stored.standard.bundled else None)
-    fresh = check(path, standard, lang=stored.lang, crs=options.crs, reprocess=options.reprocess, waivers=options.waivers, progress=progress)
+    fresh = check(
+        path,
+        standard,
+        lang=stored.lang,
+        crs=options.crs,
+        reprocess=options.reprocess,
+        waivers=options.waivers,
+        progress=progress,
+    )
     if standard is None and fresh.standard.bundled:
         raise refusal("input.needs-rule-file", Source(str(report)), id=stored.standard.id)
     differences = [] if pages_match else [Message("cli.differs-pages")]
@@ -45,15 +55,23 @@ def _files(stored: Result, fresh: Result) -> Iterator[Message]:
     old, new = ({file.file: file.sha256 for file in result.inputs} for result in (stored, fresh))
     for name in sorted(old.keys() | new.keys()):
         if old.get(name) != new.get(name):
-            yield Message(f"cli.file-{'added' if name not in old else 'missing' if name not in new else 'changed'}", file=name)
+            yield Message(
+                f"cli.file-{'added' if name not in old else 'missing' if name not in new else 'changed'}", file=name
+            )
 
 
 def _verdicts(stored: Result, fresh: Result) -> Iterator[Message]:
     is_revised_by_us = stored.standard.bundled and stored.tool.version != fresh.tool.version
-    if stored.standard.id != fresh.standard.id or (stored.standard.sha256 != fresh.standard.sha256 and not is_revised_by_us):
+    if stored.standard.id != fresh.standard.id or (
+        stored.standard.sha256 != fresh.standard.sha256 and not is_revised_by_us
+    ):
         yield Message("cli.differs-standard", old=stored.standard.id, new=fresh.standard.id)
     if stored.verdict != fresh.verdict:
-        yield Message("cli.differs-verdict", old=Message(f"terms.verdict-{stored.verdict}"), new=Message(f"terms.verdict-{fresh.verdict}"))
+        yield Message(
+            "cli.differs-verdict",
+            old=Message(f"terms.verdict-{stored.verdict}"),
+            new=Message(f"terms.verdict-{fresh.verdict}"),
+        )
 
 
 def _findings(stored: Result, fresh: Result) -> Iterator[Message]:
@@ -65,7 +83,9 @@ def _findings(stored: Result, fresh: Result) -> Iterator[Message]:
             yield Message("cli.differs-rule", rule=rule_id, old=old_status, new=new_status)
         old, new = (_by_subject(rule.findings if rule else []) for rule in pair)
         if subjects := [s for s in dict.fromkeys([*old, *new]) if not _same(old.get(s), new.get(s))]:
-            yield Message("cli.differs-findings", rule=rule_id, subjects=listing("–".join(subject) or "-" for subject in subjects))
+            yield Message(
+                "cli.differs-findings", rule=rule_id, subjects=listing("–".join(subject) or "-" for subject in subjects)
+            )
 
 
 def _by_subject(findings: list[Finding]) -> dict[tuple[str, ...], list[object]]:

@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import validator
+from tests.helpers import failed
 from tests.simulator import CORS, simulate
 
 TRIALS = 200
@@ -41,7 +42,9 @@ def blunder(survey, random, standard, times):
     row = random.choice(survey.tables["baselines"])
     length = np.linalg.norm([row["dx"], row["dy"], row["dz"]])
     # Of the smallest triangle through it: at least twice the baseline, and at least two spacings each way.
-    limit = {"railway": 2e-6 * max(2 * length + 1000, 2000), "kds-12-20-05": 0.025 * 3**0.5, "railway-2005": 0.015}[standard]
+    limit = {"railway": 2e-6 * max(2 * length + 1000, 2000), "kds-12-20-05": 0.025 * 3**0.5, "railway-2005": 0.015}[
+        standard
+    ]
     survey.add_to(row, direction(random) * limit * times)
     return "baseline-blunder", [row["from"], row["to"]]
 
@@ -92,24 +95,33 @@ def trial(kind, seed):
     with tempfile.TemporaryDirectory() as folder:
         result = validator.check(survey.write(folder), standard)
     if expected is None:
-        return bool(result.diagnoses), False, any(r.status == "fail" and r.id != "point-pairs" for r in result.rules)
+        return bool(result.diagnoses), False, bool(failed(result) - {"point-pairs", "control-encloses"})
     cause, subject = expected
-    own = [d for d in result.diagnoses if d.cause == cause and (not subject or subject in [c.subject for c in d.candidates])]
+    own = [
+        d
+        for d in result.diagnoses
+        if d.cause == cause and (not subject or subject in [c.subject for c in d.candidates])
+    ]
     candidates = sum(max(len(d.candidates), 1) for d in result.diagnoses)
     return bool(own) and candidates <= 4, bool(own) and candidates == 1, result.verdict == "fail"
 
 
-def main(first_seed=0):
+def main(first_seed=1000):  # the thresholds were chosen on seeds 0 to 399
     seeds, right = range(first_seed, first_seed + TRIALS), []
     with ProcessPoolExecutor() as pool:
         for kind, fault in enumerate(FAULTS):
             outcomes = np.array(list(pool.map(trial, [kind] * TRIALS, seeds)))
             right += outcomes[:, 0].tolist()
             missed = [seed for seed, outcome in zip(seeds, outcomes, strict=True) if not outcome[0]]
-            print(f"{fault.__name__:14} right {outcomes[:, 0].mean():6.1%}  alone {outcomes[:, 1].mean():6.1%}  missed seeds {missed[:12]}", flush=True)
+            print(
+                f"{fault.__name__:14} right {outcomes[:, 0].mean():6.1%}  alone {outcomes[:, 1].mean():6.1%}  missed seeds {missed[:12]}",
+                flush=True,
+            )
         clean = np.array(list(pool.map(trial, [-1] * 2 * TRIALS, range(first_seed, first_seed + 2 * TRIALS))))
     print(f"all {len(right)} faults: right {np.mean(right):.1%} (at least 95 %)")
-    print(f"{len(clean)} clean surveys: diagnosed {clean[:, 0].mean():.2%} (at most 1 %); {clean[:, 2].sum()} broke a rule by chance")
+    print(
+        f"{len(clean)} clean surveys: diagnosed {clean[:, 0].mean():.2%} (at most 1 %); {clean[:, 2].sum()} broke a limit by noise alone"
+    )
     return 0 if np.mean(right) >= 0.95 and clean[:, 0].mean() <= 0.01 else 1
 
 

@@ -50,7 +50,10 @@ def show(name, times, most=None, least=None):
     ratio = ours / theirs if most else theirs / ours
     is_met = ratio <= most if most else ratio >= least
     target = f"at most {most}" if most else f"at least {least} times as fast"
-    print(f"{name:46} {ours:6.2f} s / {theirs:5.2f} s  ratio {ratio:5.2f}  {target:28} {'met' if is_met else 'MISSED'}", flush=True)
+    print(
+        f"{name:46} {ours:6.2f} s / {theirs:5.2f} s  ratio {ratio:5.2f}  {target:28} {'met' if is_met else 'MISSED'}",
+        flush=True,
+    )
     return is_met
 
 
@@ -78,7 +81,13 @@ def adjustment(_):
     def adjust():
         adjusted = all_held(Job(job.survey, job.settings))
         model = adjusted.solution.model
-        return adjusted.sigmas, adjusted.solution.vtpv, adjusted.solution.standardised, model.redundancy, model.detectable_errors
+        return (
+            adjusted.sigmas,
+            adjusted.solution.vtpv,
+            adjusted.solution.standardised,
+            model.redundancy,
+            model.detectable_errors,
+        )
 
     yield show("corridor's adjustment in process / floor", race(adjust, floor(CORRIDOR)), 0.25)
 
@@ -88,7 +97,9 @@ def conversion(_):
 
     points = np.random.default_rng(0).uniform([200_000, 110_000], [560_000, 290_000], (1_000_000, 2))
     north, east = points.T.copy()
-    times = race(lambda: validator.convert(points, "EPSG:5174", "EPSG:5186"), lambda: proj(5174, 5186).transform(north, east))
+    times = race(
+        lambda: validator.convert(points, "EPSG:5174", "EPSG:5186"), lambda: proj(5174, 5186).transform(north, east)
+    )
     yield show("a million points / pyproj", times, least=1.5)
 
 
@@ -115,12 +126,18 @@ def long_line(scratch):
     small, large = (simulate(count=count, ties_all_along=True).write(scratch / str(count)) for count in (1000, 10_000))
     checks = [process(*RAILCHECK, "check", folder, "--out", scratch / "out", peaks=peaks) for folder in (large, small)]
     yield show("10,000 points / 1,000 points, all formats", race(*checks, runs=1), 12)
-    print(f"{'peak memory of the 10,000':46} {max(peaks):6.2f} GB, under 2 GB {'met' if max(peaks) < 2 else 'MISSED':>47}")
+    print(
+        f"{'peak memory of the 10,000':46} {max(peaks):6.2f} GB, under 2 GB {'met' if max(peaks) < 2 else 'MISSED':>47}"
+    )
     yield max(peaks) < 2
 
 
 def start_up(_):
-    yield show("--help / import pandas", race(process(*RAILCHECK, "--help"), process(sys.executable, "-c", "import pandas"), 9), 0.5)
+    yield show(
+        "--help / import pandas",
+        race(process(*RAILCHECK, "--help"), process(sys.executable, "-c", "import pandas"), 9),
+        0.5,
+    )
 
 
 def main(wanted):

@@ -1,8 +1,4 @@
-"""What was measured, judged and diagnosed, put into a Result in one language.
-
-The parts are plain dicts, which pydantic validates in one pass: on 15,000 baselines that is several times
-faster than building each model by hand.
-"""
+"""What was measured, judged and diagnosed, put into a Result in one language."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -19,7 +15,12 @@ from validator.wording import Language
 
 
 def assemble(
-    job: Job, standard: Standard, assessments: Sequence[Assessment], causes: Sequence[Cause], options: Options, lang: Language
+    job: Job,
+    standard: Standard,
+    assessments: Sequence[Assessment],
+    causes: Sequence[Cause],
+    options: Options,
+    lang: Language,
 ) -> Result:
     parts: dict[str, Any] = {
         "tool": {"version": __version__},

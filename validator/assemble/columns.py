@@ -1,19 +1,24 @@
 """From columns to the rows of a Result."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from datetime import datetime, timedelta, timezone
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from validator.arrays import plain
+from validator.arrays import Floats, plain
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
 
 Part = dict[str, Any]
+Row = TypeVar("Row", bound="DataclassInstance")
 
 
-def records(**columns: Sequence[Any] | np.ndarray[Any, Any]) -> list[Part]:
-    lists = [plain(column) if isinstance(column, np.ndarray) else column for column in columns.values()]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+def records(kind: type[Row], /, **columns: Sequence[Any] | Floats) -> list[Row]:
+    ordered = [columns[field.name] for field in fields(kind)]
+    return list(map(kind, *(plain(column) if isinstance(column, np.ndarray) else column for column in ordered)))
 
 
 def number(value: float | None) -> float | None:

@@ -10,7 +10,7 @@ from validator.assemble.columns import Part, number
 from validator.diagnose.trial import Cause
 from validator.errors import Source
 from validator.measures.job import Job
-from validator.result import Options
+from validator.result import AllRows, Finding, Options, Where
 from validator.standards.judge import NOT_CHECKED, PASS, STATUSES, Assessment, judge, verdict
 from validator.standards.loader import bundled, bundled_ids
 from validator.standards.schema import Standard
@@ -32,7 +32,9 @@ def standard_used(standard: Standard, lang: Language) -> Part:
 def other_standards(job: Job, chosen: Standard, options: Options, lang: Language) -> list[Part]:
     others = []
     for standard in (bundled(name) for name in bundled_ids() if name != chosen.id):
-        assessments = judge(job.changed(standard.settings), standard, job.survey.project.waivers if options.waivers else ())
+        assessments = judge(
+            job.changed(standard.settings), standard, job.survey.project.waivers if options.waivers else ()
+        )
         titles = {
             key: [a.rule.title[lang] for a in assessments if a.status == status and a.rule.level == "required"]
             for key, status in (("failed", "fail"), ("not_checked", "not_checked"))
@@ -43,30 +45,30 @@ def other_standards(job: Job, chosen: Standard, options: Options, lang: Language
 
 def rule_result(assessment: Assessment, lang: Language) -> Part:
     rule, facts, rows = assessment.rule, assessment.facts, assessment.rows.tolist()
-    every: Part = {
-        "subjects": [facts.subjects[row] for row in rows],
-        "values": plain(assessment.values),
-        "limits": plain(assessment.limits),
-        "statuses": [STATUSES[code] for code in assessment.codes.tolist()],
-        "units": [facts.units[row] for row in rows] if facts.units else None,
-        "evidence": ["measured" if facts.measured[row] else "declared" for row in rows] if facts.measured else None,
-    }
-    if facts.baseline_rows and rule.measure.name.endswith("_residuals"):
-        every["baselines"] = [facts.baseline_rows(row)[0] for row in rows]
+    is_by_baseline = facts.baseline_rows and rule.measure.name.endswith("_residuals")
+    every = AllRows.model_construct(
+        subjects=[facts.subjects[row] for row in rows],
+        values=plain(assessment.values),
+        limits=plain(assessment.limits),
+        statuses=[STATUSES[code] for code in assessment.codes.tolist()],
+        units=[facts.units[row] for row in rows] if facts.units else None,
+        evidence=["measured" if facts.measured[row] else "declared" for row in rows] if facts.measured else None,
+        baselines=[facts.baseline_rows(row)[0] for row in rows] if facts.baseline_rows and is_by_baseline else None,
+    )
     unit = rule.unit
 
-    def finding(place: int) -> Part:
+    def finding(place: int) -> Finding:
         note = facts.note(rows[place])
-        return {
-            "subject": every["subjects"][place],
-            "status": every["statuses"][place],
-            "value": every["values"][place],
-            "limit": every["limits"][place],
-            "unit": every["units"][place] if facts.units else unit,
-            "where": [_where(source) for source in facts.sources(rows[place])],
-            "note": note.render(lang) if note else None,
-            "evidence": every["evidence"][place] if facts.measured else None,
-        }
+        return Finding(
+            subject=list(every.subjects[place]),
+            status=every.statuses[place],
+            value=every.values[place],
+            limit=every.limits[place],
+            unit=every.units[place] if every.units else unit,
+            where=[_where(source) for source in facts.sources(rows[place])],
+            note=note.render(lang) if note else None,
+            evidence=every.evidence[place] if every.evidence else None,
+        )
 
     return {
         "id": rule.id,
@@ -91,7 +93,7 @@ def rule_result(assessment: Assessment, lang: Language) -> Part:
     }
 
 
-def _where(source: Source) -> Part:
+def _where(source: Source) -> Where:
     file, row, sheet = source
     return {"file": file, "row": row, "sheet": sheet} if sheet else {"file": file, "row": row}
 
@@ -126,4 +128,6 @@ def diagnosis(cause: Cause, lang: Language) -> Part:
 
 def reobservations(causes: Sequence[Cause]) -> list[Part]:
     revisits = {revisit: cause.cause for cause in reversed(causes) for revisit in cause.revisits}
-    return [{"session": each.session or None, "points": each.points, "cause": revisits[each]} for each in sorted(revisits)]
+    return [
+        {"session": each.session or None, "points": each.points, "cause": revisits[each]} for each in sorted(revisits)
+    ]

@@ -13,15 +13,17 @@ from validator.measures.levelling import level_stations
 from validator.measures.positions import control_positions, on_grid, plane_about, point_positions, world_to_grid
 from validator.measures.route import points_grid, points_in_plane, route
 from validator.measures.stations import stations
+from validator.result import LegacyPoint, Point, Station
 
 _LINE_VERTICES = 1500
 
 
-def points(job: Job) -> list[Part]:
+def points(job: Job) -> list[Point]:
     marks, found = job.survey.points, optional(route, job)
     nowhere, grid, world = missing(len(marks)), points_grid(job), point_positions(job)
     plane = points_in_plane(job) if grid is None or grid.code else missing(len(marks), 2)
     return records(
+        Point,
         name=marks.names,
         chainage=found.chainage if found else marks.chainage,
         offset=found.offset if found else nowhere,
@@ -34,12 +36,14 @@ def points(job: Job) -> list[Part]:
     )
 
 
-def map_stations(job: Job) -> list[Part]:
+def map_stations(job: Job) -> list[Station]:
     """Adjusted positions where there are any, so that the map shows the network as observed."""
     survey, network, adjusted = job.survey, optional(stations, job), optional(all_held, job)
     observed = network.names if network else []
     names = list(dict.fromkeys([*survey.points.names, *survey.control.names, *observed]))
-    in_points, in_control = (np.array([m.row_of.get(name, -1) for name in names], dtype=int) for m in (survey.points, survey.control))
+    in_points, in_control = (
+        np.array([m.row_of.get(name, -1) for name in names], dtype=int) for m in (survey.points, survey.control)
+    )
     world = _first_known(take(control_positions(job), in_control)[:, :2], take(point_positions(job), in_points)[:, :2])
     if adjusted and network:
         world = _first_known(take(adjusted.world, network.numbers(names))[:, :2], world)
@@ -53,6 +57,7 @@ def map_stations(job: Job) -> list[Part]:
     levelled = optional(level_stations, job)
     used = {*observed, *(levelled.names if levelled else ())}
     return records(
+        Station,
         name=names,
         kind=["new" if row < 0 else survey.control.kinds[row] or "other" for row in in_control.tolist()],
         used=[name in used for name in names],
@@ -86,12 +91,13 @@ def route_line(job: Job) -> Part | None:
     }
 
 
-def legacy_points(job: Job) -> list[Part]:
+def legacy_points(job: Job) -> list[LegacyPoint]:
     if (converted := optional(converted_legacy, job)) is None:
         return []
     marks, legacy = job.survey.points, job.survey.legacy
     rows = [row for row, name in enumerate(marks.names) if name in legacy.row_of]
     return records(
+        LegacyPoint,
         name=[marks.names[row] for row in rows],
         old=legacy.grid[[legacy.row_of[marks.names[row]] for row in rows]],
         converted=world_to_grid(converted, marks.systems)[rows],

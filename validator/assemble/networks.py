@@ -14,35 +14,36 @@ from validator.measures.levelling import adjusted_heights, height_differences, l
 from validator.measures.positions import project_grid
 from validator.measures.sessions import baseline_sessions
 from validator.measures.stations import station_control, stations
+from validator.result import AdjustedPoint, Baseline, LevelledPoint, ProcessedBaseline, Residuals
 from validator.survey import Baselines
 from validator.wording import Message, listing
 
 _CHI_SQUARE_LEVEL = 0.05
 
 
-def baselines(job: Job) -> list[Part]:
-    return _baseline_records(job.survey.baselines, baseline_sessions(job))
+def baselines(job: Job) -> list[Baseline]:
+    return records(Baseline, **_baseline_columns(job.survey.baselines, baseline_sessions(job)))
 
 
-def _baseline_records(table: Baselines, sessions: list[str]) -> list[Part]:
-    return records(
-        origin=[origin for origin, _ in table.ends],
-        target=[target for _, target in table.ends],
-        session=[session or None for session in sessions],
-        vector=table.vectors,
-        length=lengths(table.vectors),
-        solution=[solution or None for solution in table.solutions],
-    )
+def _baseline_columns(table: Baselines, sessions: list[str]) -> Part:
+    return {
+        "origin": [origin for origin, _ in table.ends],
+        "target": [target for _, target in table.ends],
+        "session": [session or None for session in sessions],
+        "vector": table.vectors,
+        "length": lengths(table.vectors),
+        "solution": [solution or None for solution in table.solutions],
+    }
 
 
-def processed_baselines(job: Job) -> list[Part]:
+def processed_baselines(job: Job) -> list[ProcessedBaseline]:
     survey = job.survey
     table = survey.baselines if survey.baselines.processed else survey.reprocessed or Baselines.none()
-    parts = _baseline_records(table, table.sessions)
-    for part, covariance, span in zip(parts, table.covariances, table.spans.tolist(), strict=True):
-        start, end = (iso_time(time, survey.project.utc_offset) for time in span)
-        part |= {"covariance": covariance[np.triu_indices(3)].tolist(), "start": start, "end": end}
-    return parts
+    starts, ends = ([iso_time(time, survey.project.utc_offset) for time in times] for times in table.spans.T.tolist())
+    upper = table.covariances[:, *np.triu_indices(3)]
+    return records(
+        ProcessedBaseline, **_baseline_columns(table, table.sessions), covariance=upper, start=starts, end=ends
+    )
 
 
 def held_adjustment(job: Job) -> Part | None:
@@ -65,6 +66,7 @@ def _adjustment(job: Job, adjusted: Adjusted, in_space: list[bool]) -> Part:
         "variance_factor": number(solution.variance_factor),
         "chi_square": _chi_square(solution.vtpv, model.dof) if model.dof > 0 else None,
         "points": records(
+            AdjustedPoint,
             name=stations(job).named(rows),
             held=[("3d" if in_space[row] else "plane") if adjusted.held[row] else None for row in rows],
             ecef=adjusted.coordinates[rows],
@@ -78,13 +80,13 @@ def _adjustment(job: Job, adjusted: Adjusted, in_space: list[bool]) -> Part:
             sd_up=sigmas[:, 2],
             ellipse=_ellipses(adjusted.local_covariances[rows]),
         ),
-        "baselines": {
-            "residual": plain(solution.residuals),
-            "slope": plain(solution.slope_residuals),
-            "standardised": plain(solution.standardised),
-            "redundancy": plain(model.redundancy),
-            "detectable": plain(model.detectable_errors),
-        },
+        "baselines": Residuals.model_construct(
+            residual=plain(solution.residuals),
+            slope=plain(solution.slope_residuals),
+            standardised=plain(solution.standardised),
+            redundancy=plain(model.redundancy),
+            detectable=plain(model.detectable_errors),
+        ),
     }
 
 
@@ -138,12 +140,13 @@ def study(job: Job) -> Part | None:
     return {"cors": found.cors, "varied": found.varied, "points": found.points, "solutions": solutions}
 
 
-def levelled_points(job: Job) -> list[Part]:
+def levelled_points(job: Job) -> list[LevelledPoint]:
     if (heights := optional(adjusted_heights, job)) is None:
         return []
     names, points = level_stations(job).names, job.survey.points
     rows = np.array([points.row_of.get(name, -1) for name in names])
     return records(
+        LevelledPoint,
         name=names,
         held=np.isfinite(levels(job).benchmarks).tolist(),
         height=heights,

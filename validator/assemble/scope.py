@@ -52,16 +52,28 @@ def scope(job: Job, assessments: Sequence[Assessment], lang: Language) -> list[s
     if absent:
         lines.append(Message("notice.absent", what=", ".join(absent)))
     evidence = Counter(
-        measured for a in assessments if a.facts.measured and a.rule.measure.name != "solutions" for measured in a.facts.measured
+        measured
+        for a in assessments
+        if a.facts.measured and a.rule.measure.name != "solutions"
+        for measured in a.facts.measured
     )
     if evidence:
-        lines.append(Message(f"notice.{'partly-measured' if len(evidence) > 1 else 'measured' if evidence[True] else 'declared'}"))
+        lines.append(
+            Message(
+                f"notice.{'partly-measured' if len(evidence) > 1 else 'measured' if evidence[True] else 'declared'}"
+            )
+        )
     remarks = {a.facts.remark.key: a.facts.remark for a in assessments if a.facts.remark}
     lines += [remarks[key] for key in _REMARKS_OF_SCOPE if key in remarks]
     return [line.render(lang) for line in lines]
 
 
-_REMARKS_OF_SCOPE = ("remark.route-tree", "remark.route-chainage-open", "remark.best-combination", "remark.tracked-only")
+_REMARKS_OF_SCOPE = (
+    "remark.route-tree",
+    "remark.route-chainage-open",
+    "remark.best-combination",
+    "remark.tracked-only",
+)
 
 
 def warnings(job: Job, assessments: Sequence[Assessment], options: Options, lang: Language) -> list[str]:

@@ -37,7 +37,9 @@ def occupations(job: Job) -> list[Part]:
             "name": occupation.name,
             "evidence": "measured" if track else "declared",
             "declared": declared and [iso_time(time, offset) for time in declared],
-            "runs": [[iso_time(time, offset) for time in run] for run in runs_of(occupation, job.settings.gap_tolerance_s)],
+            "runs": [
+                [iso_time(time, offset) for time in run] for run in runs_of(occupation, job.settings.gap_tolerance_s)
+            ],
         }
         if track:
             sky = skies(job)[occupation]

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 from enum import StrEnum
@@ -65,7 +66,9 @@ def _show_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _options(version: Annotated[bool, _option("version", "--version", callback=_show_version, is_eager=True)] = False) -> None:
+def _options(
+    version: Annotated[bool, _option("version", "--version", callback=_show_version, is_eager=True)] = False,
+) -> None:
     pass
 
 
@@ -81,6 +84,7 @@ def check(
     no_waivers: Annotated[bool, _option("no-waivers", "--no-waivers")] = False,
     previous: Annotated[Path | None, _option("previous", metavar="RESULT")] = None,
 ) -> None:
+    gc.disable()  # importing and checking make many objects and next to no garbage
     with guarded(lang.code):
         from validator.batch import Request
         from validator.cli.checking import run_check
@@ -114,11 +118,15 @@ def convert(
         from validator.conversion import convert
 
         choices: dict[str, Any] = {"model": model.value, "angles": angles and angles.value}
-        show_conversion(convert(file, source, target, out=out, common=common, sheet=sheet, lang=lang.code, **choices), lang.code)
+        show_conversion(
+            convert(file, source, target, out=out, common=common, sheet=sheet, lang=lang.code, **choices), lang.code
+        )
 
 
 @app.command(help=_help("rinex"))
-def rinex(files: list[Path], as_json: Annotated[bool, _option("json", "--json")] = False, lang: LangOption = Lang.ko) -> None:
+def rinex(
+    files: list[Path], as_json: Annotated[bool, _option("json", "--json")] = False, lang: LangOption = Lang.ko
+) -> None:
     with guarded(lang.code):
         from validator.cli.tools import show_rinex
 
@@ -126,7 +134,9 @@ def rinex(files: list[Path], as_json: Annotated[bool, _option("json", "--json")]
 
 
 @app.command(help=_help("rules"))
-def rules(standard: Annotated[str | None, typer.Argument(metavar="[ID|FILE]")] = None, lang: LangOption = Lang.ko) -> None:
+def rules(
+    standard: Annotated[str | None, typer.Argument(metavar="[ID|FILE]")] = None, lang: LangOption = Lang.ko
+) -> None:
     with guarded(lang.code):
         from validator.cli.tools import show_rules
 

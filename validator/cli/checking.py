@@ -39,7 +39,10 @@ def _summarise(result: Result) -> None:
     verdict = say(f"terms.verdict-{result.verdict}", lang)
     line(f"{SYMBOLS[result.verdict]} {verdict}  {result.project.get('name', '')}", f"bold {COLOURS[result.verdict]}")
     line(f"  {result.standard.title} ({result.standard.id})")
-    line("  " + ", ".join(f"{say(f'terms.status-{status}', lang)} {counts[status]}" for status in SYMBOLS if counts[status]))
+    line(
+        "  "
+        + ", ".join(f"{say(f'terms.status-{status}', lang)} {counts[status]}" for status in SYMBOLS if counts[status])
+    )
     items = things_to_fix(result)
     for item in items[:_MOST_LINES]:
         line(f"{SYMBOLS[item.status]} {item.heading}", COLOURS[item.status])
@@ -48,14 +51,20 @@ def _summarise(result: Result) -> None:
             line(f"    → {item.action}")
     advice = [rule.title for rule in result.rules if rule.status == "warn"]
     notes = [say("report.advice-line", lang, rules=listing(advice))] if advice else []
-    notes += [say("report.waiver", lang, rule=w.rule, subject=subject_text(w.subject), reason=w.reason, by=w.approved_by) for w in result.waivers]
+    notes += [
+        say("report.waiver", lang, rule=w.rule, subject=subject_text(w.subject), reason=w.reason, by=w.approved_by)
+        for w in result.waivers
+    ]
     notes += result.warnings
     for note in notes[:_MOST_LINES]:
         line(f"△ {note}", "yellow")
     if hidden := len(items[_MOST_LINES:]) + len(notes[_MOST_LINES:]):
         line(say("cli.more", lang, count=hidden))
     if changes := result.changes:
-        line(say("report.changes-line", lang, fixed=len(changes.fixed), open=len(changes.open), new=len(changes.new)), "bold")
+        line(
+            say("report.changes-line", lang, fixed=len(changes.fixed), open=len(changes.open), new=len(changes.new)),
+            "bold",
+        )
         for kind, own in (("fixed", changes.fixed), ("open", changes.open), ("new", changes.new)):
             if own:
                 named = listing((f"{change.rule} {subject_text(change.subject)}".strip() for change in own), most=4)
@@ -69,7 +78,9 @@ def _run_many(paths: list[Path], out: Path, request: Request) -> str:
     with retiring_reports(out, *paths):
         for overview in check_many(paths, out, request):
             overviews.append(overview)
-            line(f"{say(f'terms.verdict-{overview.outcome}', request.lang)}  {overview.path}", COLOURS[overview.outcome])
+            line(
+                f"{say(f'terms.verdict-{overview.outcome}', request.lang)}  {overview.path}", COLOURS[overview.outcome]
+            )
             for problem in overview.problems[:_MOST_LINES] if overview.outcome in ("error", "defect") else ():
                 line(f"  {overview.path}: {problem}", is_error=True)
         write_files({out / SUMMARY_FILE: summary_workbook(overviews, request.lang)})

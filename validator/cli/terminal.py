@@ -13,7 +13,14 @@ from validator.errors import InputError
 from validator.wording import Language, say
 
 EXIT_CODES = {"pass": 0, "fail": 1, "error": 2, "incomplete": 3, "defect": 4}
-COLOURS = {"pass": "green", "fail": "red", "error": "red", "defect": "red", "incomplete": "yellow", "not_checked": "yellow"}
+COLOURS = {
+    "pass": "green",
+    "fail": "red",
+    "error": "red",
+    "defect": "red",
+    "incomplete": "yellow",
+    "not_checked": "yellow",
+}
 _INTERRUPTED = 130
 _MOST_FAULTS = 500
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -39,7 +46,10 @@ def line(text: str = "", style: str = "", is_error: bool = False) -> None:
 
         Console(file=stream).print(Text(text, style), soft_wrap=True)
     else:
-        print(text, file=stream)
+        try:
+            print(text, file=stream, flush=True)
+        except BrokenPipeError:  # `| head` has read enough; the exit code must still be the verdict's
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def show_written(paths: Iterable[Path], lang: Language) -> None:

@@ -34,13 +34,17 @@ def show_rinex(paths: list[Path], as_json: bool, lang: Language) -> None:
         with log.gathering():
             if not path.is_file():
                 raise refusal("input.no-such-path", Source(str(path)))
-            summaries.append(_summary(path, scan_file(file_entry(path).read(limits.RINEX_BYTES), Source(str(path))), lang))
+            summaries.append(
+                _summary(path, scan_file(file_entry(path).read(limits.RINEX_BYTES), Source(str(path))), lang)
+            )
     if as_json and summaries:
         print(json.dumps(summaries, indent=1))
     for summary in summaries:
         if not as_json:
             line(summary["file"], "bold")
-            for text in say("cli.rinex", lang, **{key: "-" if value is None else value for key, value in summary.items()}).split("\n"):
+            for text in say(
+                "cli.rinex", lang, **{key: "-" if value is None else value for key, value in summary.items()}
+            ).split("\n"):
                 line(f"  {text}")
         for warning in summary["warnings"]:
             line(f"△ {summary['file']}: {warning}", "yellow", is_error=True)
@@ -87,4 +91,9 @@ def show_rules(name: str | None, lang: Language) -> None:
     line(say("report.not-covered-lead", lang), "bold")
     for item in standard.not_covered:
         line(f"    {item[lang]}")
-    line(say("report.sources-unconfirmed", lang) if standard.is_bundled else say("cli.rules-valid", lang, count=len(standard.rules)), "dim")
+    line(
+        say("report.sources-unconfirmed", lang)
+        if standard.is_bundled
+        else say("cli.rules-valid", lang, count=len(standard.rules)),
+        "dim",
+    )

@@ -58,7 +58,9 @@ class Converter:
         steps += _projection_step(self.source, "convert.unproject")
         if self.source.is_old != self.target.is_old:
             shift = NATIONAL_SHIFT
-            values = {name: ", ".join(map(str, getattr(shift, name))) for name in ("translation", "rotation_arcsec", "pivot")}
+            values = {
+                name: ", ".join(map(str, getattr(shift, name))) for name in ("translation", "rotation_arcsec", "pivot")
+            }
             direction = Message("convert.to-world" if self.source.is_old else "convert.to-tokyo")
             steps.append(Message("convert.shift", direction=direction, scale=shift.scale_ppm, **values))
             steps.append(Message("convert.shift-accuracy"))
@@ -72,10 +74,17 @@ class Converter:
         for system in dict.fromkeys((self.source, self.target)):
             groups.append(("convert.outside-belt", in_korea & system.is_outside_belt(lon), str(system)))
         if common := self.common:
-            outside = distance_outside_hull(common.shifted[common.fit.used], transform(coordinates, self.source, self.target)[:, :2])
+            outside = distance_outside_hull(
+                common.shifted[common.fit.used], transform(coordinates, self.source, self.target)[:, :2]
+            )
             groups.append(("convert.outside-hull", outside > 0.001, ""))
         doubts = [
-            Message(key, count=int(rows.sum()), names=listing((names[row] for row in indices(rows)), _MOST_NAMED), system=system)
+            Message(
+                key,
+                count=int(rows.sum()),
+                names=listing((names[row] for row in indices(rows)), _MOST_NAMED),
+                system=system,
+            )
             for key, rows, system in groups
             if rows.any()
         ]
@@ -96,7 +105,9 @@ def _fit_common_points(path: Path, source: System, target: System, model: FitMod
     try:
         if not np.isfinite(shifted).all():
             raise DegenerateFitError
-        return CommonPoints([names[row] for row in rows], shifted, values[rows, 2:], fit_locally(model, shifted, values[rows, 2:]))
+        return CommonPoints(
+            [names[row] for row in rows], shifted, values[rows, 2:], fit_locally(model, shifted, values[rows, 2:])
+        )
     except DegenerateFitError as error:
         raise refusal("convert.degenerate", Source(path.name), model=model, fewest=FEWEST_POINTS[model]) from error
 
@@ -106,7 +117,17 @@ def _projection_step(system: System, key: str) -> list[Message]:
         return []
     meridian = f"{grid.meridian:.9f}".rstrip("0").rstrip(".")
     north, east = grid.false_north, grid.false_east
-    return [Message(key, ellipsoid=grid.ellipsoid.name, lat=grid.origin_lat, lon=meridian, scale=grid.scale, north=north, east=east)]
+    return [
+        Message(
+            key,
+            ellipsoid=grid.ellipsoid.name,
+            lat=grid.origin_lat,
+            lon=meridian,
+            scale=grid.scale,
+            north=north,
+            east=east,
+        )
+    ]
 
 
 def _fit_steps(common: CommonPoints) -> list[Message]:
@@ -114,11 +135,30 @@ def _fit_steps(common: CommonPoints) -> list[Message]:
     misses, national = lengths(fit.residuals), lengths(common.given - common.shifted)[fit.used]
     (a, b), (c, d) = fit.matrix
     steps = [
-        Message("convert.national-miss", count=len(national), mean=national.mean(), least=national.min(), most=national.max()),
-        Message("convert.fit", model=fit.model, north=fit.centre[0], east=fit.centre[1], dn=fit.parameters[0], de=fit.parameters[1], a=a, b=b, c=c, d=d),
+        Message(
+            "convert.national-miss",
+            count=len(national),
+            mean=national.mean(),
+            least=national.min(),
+            most=national.max(),
+        ),
+        Message(
+            "convert.fit",
+            model=fit.model,
+            north=fit.centre[0],
+            east=fit.centre[1],
+            dn=fit.parameters[0],
+            de=fit.parameters[1],
+            a=a,
+            b=b,
+            c=c,
+            d=d,
+        ),
     ]
     if fit.model == "helmert":
-        steps.append(Message("convert.helmert", scale=(np.hypot(a, c) - 1) * 1e6, turn=np.degrees(np.arctan2(c, a)) * 3600))
+        steps.append(
+            Message("convert.helmert", scale=(np.hypot(a, c) - 1) * 1e6, turn=np.degrees(np.arctan2(c, a)) * 3600)
+        )
     left_out = fit.leave_one_out[np.isfinite(fit.leave_one_out)]
     if not len(left_out):
         return [*steps, Message("convert.no-spare-points")]
@@ -127,7 +167,10 @@ def _fit_steps(common: CommonPoints) -> list[Message]:
     steps.append(Message("convert.residuals", rms=_rms(misses[fit.used]), left_out=_rms(left_out), largest=largest))
     outliers = sorted(indices(~fit.used), key=lambda row: -misses[row])
     named = ", ".join(f"{common.names[row]} ({length_text(misses[row])})" for row in outliers)
-    return [*steps, Message("convert.outliers", count=len(outliers), names=named) if outliers else Message("convert.no-outliers")]
+    return [
+        *steps,
+        Message("convert.outliers", count=len(outliers), names=named) if outliers else Message("convert.no-outliers"),
+    ]
 
 
 def _rms(values: Floats) -> float:

@@ -35,7 +35,9 @@ class Conversion:
     warnings: list[str]
 
 
-def convert_table(path: Path, converter: Converter, out: Path | None, sheet: str | None, angles: str | None, lang: Language) -> Conversion:
+def convert_table(
+    path: Path, converter: Converter, out: Path | None, sheet: str | None, angles: str | None, lang: Language
+) -> Conversion:
     log, form = Log(), converter.source.form
     needs = [list(_FIELDS[form]), *([["north", "east", "z"]] if form == "ecef" else [])]
     sheets, tables = read_tables(path, "coordinates", sheet, log, needs)
@@ -84,7 +86,9 @@ def _convert(table: Table, converter: Converter, angles: str | None, log: Log) -
     doubts = converter.doubts([names[row] for row in indices(given)], coordinates[given], converted[given])
     log.warnings += [Remark(doubt, place) for doubt in doubts]
     family = converter.source.family
-    contrary = [bool(label and family) and system_for_label(label, family) != converter.source for label in table.texts("belt")]
+    contrary = [
+        bool(label and family) and system_for_label(label, family) != converter.source for label in table.texts("belt")
+    ]
     old_rows = [bool(datum) and (datum == "tokyo") != converter.source.is_old for datum in table.meanings("datum")]
     for complaint, rows in (
         ("convert.blank-rows", ~given),
@@ -125,14 +129,25 @@ def _rewritten(table: Table, converter: Converter, converted: Floats, log: Log) 
     for n in places.get("name", []):
         columns[n] = [str(cell) for cell in columns[n]]
     is_korean = not all(title.isascii() for title in titles)
-    new_fields = _FIELDS[target.form] + (("h",) if target.form != "ecef" and ("h" in places or source.form == "ecef") else ())
+    new_fields = _FIELDS[target.form] + (
+        ("h",) if target.form != "ecef" and ("h" in places or source.form == "ecef") else ()
+    )
     new_columns = {}
     for field, values in zip(new_fields, converted.T.tolist(), strict=False):
         old = table.columns[field].heading if field in places else None
-        keeps_title = old and not old.unit and " " not in old.text and table.header.headings[old.column].field == field and not _names_datum(old.text)
+        keeps_title = (
+            old
+            and not old.unit
+            and " " not in old.text
+            and table.header.headings[old.column].field == field
+            and not _names_datum(old.text)
+        )
         title = old.text if old and keeps_title else _KOREAN[field] if is_korean else field
         digits = 10 if field in ("lat", "lon") else 4
-        new_columns[field] = [title, *(NumberCell(f"{value:.{digits}f}") if np.isfinite(value) else "" for value in values)]
+        new_columns[field] = [
+            title,
+            *(NumberCell(f"{value:.{digits}f}") if np.isfinite(value) else "" for value in values),
+        ]
     replaced = (*_FIELDS[source.form], *(("h",) if "h" in places and source.form != "ecef" else ()))
     for field in (field for field in _KOREAN if field in places and field not in replaced):
         if field in new_columns or source.is_old != target.is_old:  # it would be taken for a result of this conversion

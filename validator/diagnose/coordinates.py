@@ -60,7 +60,9 @@ def _try_mends(trial: Trial, *searches: Search) -> tuple[list[Cause], Trial]:
 
 def _cause(hearing: Hearing, mend: _Mend, before: Trial, after: Trial) -> Cause:
     names = [hearing.marks.names[row] for row in mend.rows]
-    corrections = [Correction(name, *grid) for name, grid in zip(names, mend.marks.grid[mend.rows].tolist(), strict=True)]
+    corrections = [
+        Correction(name, *grid) for name, grid in zip(names, mend.marks.grid[mend.rows].tolist(), strict=True)
+    ]
     message = Message(
         "cause.in-table",
         table=Message(f"terms.role-{hearing.table}"),
@@ -72,7 +74,15 @@ def _cause(hearing: Hearing, mend: _Mend, before: Trial, after: Trial) -> Cause:
     )
     action = Message(f"cause.{mend.cause}-action")
     explains = before.cured_in(after)
-    return Cause(mend.cause, tuple(names), message, action, mend.size, explains, corrections=[] if mend.correction else corrections)
+    return Cause(
+        mend.cause,
+        tuple(names),
+        message,
+        action,
+        mend.size,
+        explains,
+        corrections=[] if mend.correction else corrections,
+    )
 
 
 def _allowance(witness: Witness, rows: Ints, before: Floats) -> Floats:
@@ -96,7 +106,15 @@ def _grid_mistakes(hearing: Hearing) -> Iterator[_Mend]:
                 if witness.accuses[rows].any() and (mistake.is_coarse or not witness.distance):
                     after = witness.misses(rows, undone)
                     if (fit := witness.accuses[rows] & (after <= _allowance(witness, rows, before))).any():
-                        fits.append(((-int(fit.sum()), round(float(after[fit].mean()), 2)), mistake, witness, rows[fit], undone[fit]))
+                        fits.append(
+                            (
+                                (-int(fit.sum()), round(float(after[fit].mean()), 2)),
+                                mistake,
+                                witness,
+                                rows[fit],
+                                undone[fit],
+                            )
+                        )
     for _, mistake, witness, rows, undone in sorted(fits, key=lambda fit: fit[0])[:3]:
         size = float(np.median(lengths(undone - marks.grid[rows])))
         yield _Mend(mistake.cause, rows, hearing.with_grid(rows, undone), mistake.how, witness.name, size)
@@ -129,7 +147,9 @@ def _exchange(hearing: Hearing, witness: Witness, pair: Ints, size: float) -> _M
         return _Mend("points-exchanged", pair, mended, Message("cause.how-exchanged-angles"), "grid", size, correction)
     same_belt = marks.systems[pair[0]] == marks.systems[pair[1]]
     grid = marks.grid[pair[::-1]] if same_belt else witness.grid[pair]
-    return _Mend("points-exchanged", pair, hearing.with_grid(pair, grid), Message("cause.how-exchanged"), witness.name, size)
+    return _Mend(
+        "points-exchanged", pair, hearing.with_grid(pair, grid), Message("cause.how-exchanged"), witness.name, size
+    )
 
 
 def _corrected_geodetic(hearing: Hearing, row: int) -> Message:
@@ -161,8 +181,19 @@ def _old_geodetic(hearing: Hearing) -> Iterator[_Mend]:
         typed, wanted = hearing.marks.geodetic[rows], hearing.geodetic_of_grid()[rows]
         shifted, before = transform(typed, TOKYO, WORLD)[:, :2], ground_distance(typed, wanted)
         if (fit := ground_distance(shifted, wanted) <= _allowance(witness, rows, before)).any():
-            mended, correction = _with_geodetic(hearing, rows[fit], shifted[fit]), _corrected_geodetic(hearing, int(rows[fit][0]))
-            yield _Mend("old-datum", rows[fit], mended, Message("cause.how-old-angles"), "grid", float(before[fit][0]), correction)
+            mended, correction = (
+                _with_geodetic(hearing, rows[fit], shifted[fit]),
+                _corrected_geodetic(hearing, int(rows[fit][0])),
+            )
+            yield _Mend(
+                "old-datum",
+                rows[fit],
+                mended,
+                Message("cause.how-old-angles"),
+                "grid",
+                float(before[fit][0]),
+                correction,
+            )
 
 
 def _grid_digits(hearing: Hearing) -> Iterator[_Mend]:
@@ -172,13 +203,22 @@ def _grid_digits(hearing: Hearing) -> Iterator[_Mend]:
         for axis, value in enumerate(typed.tolist()):
             text = f"{value:.3f}" if round(value, 3) == value else f"{value:.4f}"
             options += [(axis, text, slip) for slip in digit_slips(text)]
-        grids = np.array([(float(slip), typed[1]) if axis == 0 else (typed[0], float(slip)) for axis, _, slip in options])
+        grids = np.array(
+            [(float(slip), typed[1]) if axis == 0 else (typed[0], float(slip)) for axis, _, slip in options]
+        )
         for witness in (witness for witness in hearing.witnesses if witness.accuses[row] and not witness.distance):
             after, before = witness.misses(rows, grids), float(lengths(typed - witness.grid[row]))
             if after.min() <= min(witness.tolerance[row], _SHARE_LEFT * before):
                 axis, text, slip = options[best := int(after.argmin())]
                 how = Message("cause.how-digit", column="XY"[axis], typed=text, meant=slip)
-                yield _Mend("digit-mistyped", rows, hearing.with_grid(rows, grids[[best]]), how, witness.name, abs(float(text) - float(slip)))
+                yield _Mend(
+                    "digit-mistyped",
+                    rows,
+                    hearing.with_grid(rows, grids[[best]]),
+                    how,
+                    witness.name,
+                    abs(float(text) - float(slip)),
+                )
                 break
 
 
@@ -196,7 +236,9 @@ def _geodetic_digits(hearing: Hearing) -> Iterator[_Mend]:
             axis, text, slip, _ = options[best := int(after.argmin())]
             how = Message("cause.how-digit", column=Message(("terms.lat", "terms.lon")[axis]), typed=text, meant=slip)
             mended = _with_geodetic(hearing, np.array([row]), angles[best])
-            yield _Mend("digit-mistyped", np.array([row]), mended, how, "grid", before, _corrected_geodetic(hearing, row))
+            yield _Mend(
+                "digit-mistyped", np.array([row]), mended, how, "grid", before, _corrected_geodetic(hearing, row)
+            )
 
 
 def _degrees(dms: str) -> float:

@@ -43,7 +43,12 @@ def mistakes(system: System | None) -> Iterator[Mistake]:
     for other in (other for other in SYSTEMS if other.projection and other != system):
         cause = _confusion(system, other)
         is_coarse = cause != "longitude-correction"
-        yield Mistake(cause, Message("cause.how-system", actual=str(other), declared=str(system)), _route(other, system), is_coarse)
+        yield Mistake(
+            cause,
+            Message("cause.how-system", actual=str(other), declared=str(system)),
+            _route(other, system),
+            is_coarse,
+        )
     for name, shift in _wrong_shifts().items():
         undo = partial(_shift_again, system, WORLD if system.is_old else TOKYO, shift)
         yield Mistake("wrong-parameters", Message(f"cause.how-{name}"), undo, False)

@@ -37,12 +37,23 @@ def constant_shift(trial: Trial) -> tuple[list[Cause], Trial]:
         return [], trial
     after = trial.mended(points=_shifted(trial, rows, -shift))
     north, east = (length_text(part) for part in shift.tolist())
-    message = Message("cause.constant-shift", count=len(rows), north=north, east=east, size=length_text(float(lengths(shift))))
+    message = Message(
+        "cause.constant-shift", count=len(rows), north=north, east=east, size=length_text(float(lengths(shift)))
+    )
     moved = after.job.survey.points
-    corrections = [Correction(points.names[row], *moved.grid[row].tolist()) for row in rows if known(moved.grid[[row]])[0]]
+    corrections = [
+        Correction(points.names[row], *moved.grid[row].tolist()) for row in rows if known(moved.grid[[row]])[0]
+    ]
     names, action = tuple(points.names[row] for row in rows), Message("cause.constant-shift-action")
     explains = trial.cured_in(after)
-    return ([Cause("constant-shift", names, message, action, float(lengths(shift)), explains, corrections=corrections)], after) if explains else ([], trial)
+    return (
+        (
+            [Cause("constant-shift", names, message, action, float(lengths(shift)), explains, corrections=corrections)],
+            after,
+        )
+        if explains
+        else ([], trial)
+    )
 
 
 def _shifted(trial: Trial, rows: Ints, step: Floats) -> Marks:

@@ -39,7 +39,9 @@ def _session_model(job: Job) -> Model | None:
     baselines, names = job.survey.baselines, baseline_sessions(job)
     if len(set(names)) < 2:
         return None
-    graph = Stations.joined_by([(f"{s}\0{a}", f"{s}\0{b}") for s, (a, b) in zip(names, baselines.ends, strict=True)]).graph
+    graph = Stations.joined_by(
+        [(f"{s}\0{a}", f"{s}\0{b}") for s, (a, b) in zip(names, baselines.ends, strict=True)]
+    ).graph
     freedom = np.tile(np.eye(3), (graph.size, 1, 1))
     freedom[np.unique(graph.islands, return_index=True)[1]] = 0
     try:

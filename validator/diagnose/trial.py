@@ -63,7 +63,9 @@ class Trial:
     @classmethod
     def begin(cls, job: Job, assessments: Sequence[Assessment]) -> "Trial":
         mendable = [a for a in assessments if a.rule.measure.name in _MENDABLE and a.rule.level == "required"]
-        return cls(job, mendable, [waiver for assessment in assessments for waiver in assessment.waivers.values()])
+        return cls(
+            job.scratch(), mendable, [waiver for assessment in assessments for waiver in assessment.waivers.values()]
+        )
 
     def mended(self, **tables: Any) -> "Trial":
         job = self.job.changed(**tables)

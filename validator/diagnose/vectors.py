@@ -23,7 +23,9 @@ from validator.wording import Message, length_text, listing
 _ROUNDS, _ROUNDS_IF_LARGE, _LARGE = 8, 3, 5000
 # In twice the log likelihood ratio. The best of thirty innocent suspects reaches about 15.
 _WORTH_TRYING, _CONVINCING, _INSEPARABLE = 5.0, 25.0, 4.0
-_GROSS = 2.0  # times the limit: a failure this large needs a cause even where there is too little data for statistics
+# Times the limit. A gross failure needs a cause even where the data is too thin for statistics; a marginal one is
+# mostly the tail of ordinary noise, and gets a culprit only on overwhelming evidence.
+_GROSS, _CLEAR, _OVERWHELMING = 2.0, 1.5, 100.0
 _MOST_FAIL, _TOO_MANY_TO_SEARCH, _A_FEW = 0.5, 200, 10
 _MOSTLY_VERTICAL = 0.4
 # Of equally good explanations, the one that assumes least comes first.
@@ -57,8 +59,9 @@ def network_faults(trial: Trial) -> tuple[list[Cause], Trial]:
     for fault in faults:
         without = _mend(trial, [other for other in faults if other is not fault])
         explains = [failure for failure in without.cured_in(mended) if failure in trial.failures]
-        is_gross = max((trial.failures[failure] for failure in explains), default=0) >= _GROSS
-        if explains and (fault.gain >= _CONVINCING or is_gross) and len(mended.failures) <= len(without.failures):
+        worst = max((trial.failures[failure] for failure in explains), default=0)
+        needed = 0 if worst >= _GROSS else _CONVINCING if worst >= _CLEAR else _OVERWHELMING
+        if explains and fault.gain >= needed and len(mended.failures) <= len(without.failures):
             confirmed.append(fault)
             causes += _describe(fault, explains)
     return causes, mended if len(confirmed) == len(faults) else _mend(trial, confirmed)
@@ -73,7 +76,9 @@ def _widespread(trial: Trial) -> Cause:
     loops = max(trial.of(LOOP_MEASURES), key=lambda assessment: len(assessment.failures()))
     failed, typical = len(loops.failures()), float(np.nanmedian(loops.values))
     limit = length_text(float(np.nanmedian(loops.limits)))
-    message = Message("cause.widespread-failure", failed=failed, total=len(loops.rows), size=length_text(typical), limit=limit)
+    message = Message(
+        "cause.widespread-failure", failed=failed, total=len(loops.rows), size=length_text(typical), limit=limit
+    )
     explains = [failure for failure in trial.failures if failure.rule == loops.rule.id]
     return Cause("widespread-failure", (), message, Message("cause.widespread-failure-action"), typical, explains)
 
@@ -99,9 +104,18 @@ def _add_fault(mended: Trial, faults: Sequence[_Fault]) -> list[_Fault]:
     chosen = candidates[tied[0]]
     if chosen.cause == "baseline-reversed":  # that mend is exact, and no chance error equals twice a baseline
         return [*faults, chosen]
-    steps = test.estimate([*earlier, tied[0]], [*directions, chosen.directions]).vectors
+    with_chosen, its_directions = [*earlier, tied[0]], [*directions, chosen.directions]
+    estimate = test.estimate(with_chosen, its_directions)
+    steps = estimate.vectors
+    # A suspect that still explains much once the chosen one is mended is a second fault, not a rival.
+    rivals = [
+        candidates[number]
+        for number in tied[1:]
+        if test.estimate([*with_chosen, number], [*its_directions, candidates[number].directions]).gain - estimate.gain
+        < best / 2
+    ]
     refined = [replace(fault, error=fault.error + step) for fault, step in zip(faults, steps, strict=False)]
-    return [*refined, replace(chosen, error=steps[-1], rivals=tuple(candidates[number] for number in tied[1:]))]
+    return [*refined, replace(chosen, error=steps[-1], rivals=tuple(rivals))]
 
 
 def _classify(trial: Trial, suspect: Suspect, error: Floats, gain: float) -> _Fault | None:
@@ -145,14 +159,21 @@ def _describe(fault: _Fault, explains: list[Failure]) -> list[Cause]:
         first = own[0].suspect
         north, east, up = (first.axes @ own[0].error).tolist()
         size = float(lengths(own[0].error))
-        values = {"session": first.session or "?", "first": first.stations[0], "second": first.stations[-1], "size": length_text(size)}
+        values = {
+            "session": first.session or "?",
+            "first": first.stations[0],
+            "second": first.stations[-1],
+            "size": length_text(size),
+        }
         if cause == "control-moved":  # the estimate is where the mark now is, seen from its published position
             values |= {"north": length_text(north), "east": length_text(east), "up": length_text(up)}
         key = f"{cause}-{'low' if up > 0 else 'high'}" if cause == "antenna-height" else cause
         key += "-unnamed" if first.kind == "baseline" and not first.session else ""
         message = Message(f"cause.{key}", **values)
         if others := [each for each in everyone if each is not own[0]]:
-            message = Message("cause.inseparable", first=message, others=listing(_label(each.suspect) for each in others))
+            message = Message(
+                "cause.inseparable", first=message, others=listing(_label(each.suspect) for each in others)
+            )
         causes.append(
             Cause(
                 cause,
@@ -162,7 +183,9 @@ def _describe(fault: _Fault, explains: list[Failure]) -> list[Cause]:
                 size,
                 explains,
                 [Candidate(_subject(each.suspect), float(lengths(each.error))) for each in own],
-                revisits=[] if cause == "baseline-reversed" else [Revisit(e.suspect.session, e.suspect.stations) for e in own],
+                revisits=[]
+                if cause == "baseline-reversed"
+                else [Revisit(e.suspect.session, e.suspect.stations) for e in own],
             )
         )
     return causes

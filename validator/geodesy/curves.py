@@ -29,7 +29,9 @@ class Shape:
 
     def between(self, start: complex, end: complex) -> "Shape":
         turn = (end - start) / self.chord
-        return Shape(start + (self.positions - self.positions[0]) * turn, self.tangents * turn / abs(turn), self.distances)
+        return Shape(
+            start + (self.positions - self.positions[0]) * turn, self.tangents * turn / abs(turn), self.distances
+        )
 
 
 def clothoid(length: float, start_curvature: float, end_curvature: float) -> Shape:

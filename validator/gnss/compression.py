@@ -64,7 +64,9 @@ def remove_compression(data: bytes, limit: int) -> Unpacked:
     if not is_compressed(data) and not data.startswith(_ZIP):
         return Unpacked(data, True)
     out, is_whole = _Bounded(limit), False
-    with suppress(_FullError, OSError, EOFError, ValueError, RuntimeError, OverflowError, zlib.error, zipfile.BadZipFile):
+    with suppress(
+        _FullError, OSError, EOFError, ValueError, RuntimeError, OverflowError, zlib.error, zipfile.BadZipFile
+    ):
         if data.startswith(_COMPRESS):
             import ncompress
 

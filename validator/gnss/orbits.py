@@ -39,7 +39,9 @@ def read_orbits(text: bytes) -> Floats:
             continue
     orbits = np.array([row for row in rows if len(row) == _COLUMNS]).reshape(-1, _COLUMNS)
     eccentricity, root_axis = orbits[:, 7], orbits[:, 9]
-    plausible = (np.abs(root_axis - 5150) < 150) & (np.abs(eccentricity) < 0.1) & (np.abs(orbits[:, 2:]) < 1e6).all(axis=1)
+    plausible = (
+        (np.abs(root_axis - 5150) < 150) & (np.abs(eccentricity) < 0.1) & (np.abs(orbits[:, 2:]) < 1e6).all(axis=1)
+    )
     return orbits[known(orbits) & plausible]
 
 
@@ -67,7 +69,9 @@ def pdop(epochs: Ints, towards: Floats) -> Floats:
 
 
 def _positions(orbits: Floats, gps_times: Floats) -> Floats:
-    _, crs, delta_n, m0, cuc, e, cus, root_axis, toe, cic, node, cis, i0, crc, perigee, node_rate, i_rate = orbits.T[2:19]
+    _, crs, delta_n, m0, cuc, e, cus, root_axis, toe, cic, node, cis, i0, crc, perigee, node_rate, i_rate = orbits.T[
+        2:19
+    ]
     since = (gps_times - GPS_EPOCH - toe + WEEK / 2) % WEEK - WEEK / 2
     mean = m0 + (np.sqrt(_GRAVITY) / root_axis**3 + delta_n) * since
     eccentric = mean

@@ -155,7 +155,9 @@ def forget_files() -> None:
 
 
 def _digest(files: dict[str, bytes]) -> bytes:
-    return hashlib.sha256(b"".join(name.encode() + hashlib.sha256(data).digest() for name, data in files.items())).digest()
+    return hashlib.sha256(
+        b"".join(name.encode() + hashlib.sha256(data).digest() for name, data in files.items())
+    ).digest()
 
 
 def _execute(files: dict[str, bytes]) -> str:
@@ -166,7 +168,9 @@ def _execute(files: dict[str, bytes]) -> str:
         for name, data in files.items():
             Path(folder, name).write_bytes(data)
         try:
-            subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=TIME_OUT, check=True)
+            subprocess.run(
+                command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=TIME_OUT, check=True
+            )
             lines = Path(folder, "out.pos").read_text(encoding="latin-1").splitlines()
         except subprocess.TimeoutExpired as error:
             raise ProcessingError(Message("rinex.timed-out", seconds=TIME_OUT)) from error

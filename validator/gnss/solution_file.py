@@ -83,4 +83,6 @@ def _header_time(header: dict[str, list[str]], name: str) -> float:
         return float("nan")
     year, month, day, hour, minute = (int(part[:6]) for part in match.groups()[:5])
     time = seconds(year, month, day, hour, minute, float(match[6]))
-    return float(gps_to_utc(np.array([time]))[0]) if match[7] == "GPST" else time - (9 * 3600 if match[7] == "JST" else 0)
+    return (
+        float(gps_to_utc(np.array([time]))[0]) if match[7] == "GPST" else time - (9 * 3600 if match[7] == "JST" else 0)
+    )

@@ -90,7 +90,13 @@ class Track:
         counts = np.bincount(epoch[counted], minlength=len(self.times))
         width = min(int(tolerance / self.interval) + 1 if self.interval > 0 else 1, len(counts))
         fewest = float(sliding_window_view(counts, width).max(axis=1).min())
-        return Sky(fewest, above_mask, len(np.unique(system[counted])), int((lost_lock & counted & (epoch > 0)).sum()), worst_pdop)
+        return Sky(
+            fewest,
+            above_mask,
+            len(np.unique(system[counted])),
+            int((lost_lock & counted & (epoch > 0)).sum()),
+            worst_pdop,
+        )
 
 
 def whole_track(recordings: Sequence[Recording]) -> Track:

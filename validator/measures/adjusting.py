@@ -149,7 +149,9 @@ def one_held(job: Job) -> Agreement:
         misclosures[members] = in_plane(shifts - shifts[best], at)
     is_chosen = np.isin(np.arange(graph.size), chosen)
     misclosures[is_chosen] = np.nan
-    adjusted = Adjusted(shape.solution, coordinates, is_chosen & control.is_held, shape.has_height_datum, shape.has_height_guess, chosen)
+    adjusted = Adjusted(
+        shape.solution, coordinates, is_chosen & control.is_held, shape.has_height_datum, shape.has_height_guess, chosen
+    )
     return Agreement(adjusted, misclosures, graph.fewest_sides(chosen)[0], chosen[islands])
 
 

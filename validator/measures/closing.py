@@ -146,7 +146,9 @@ def solutions(job: Job) -> Facts:
     def note(row: int) -> Message | None:
         if baselines.fixed[row] == 1:
             return None
-        kind = "written" if baselines.fixed[row] == 0 else "word-unknown" if baselines.solutions[row] else "not-recorded"
+        kind = (
+            "written" if baselines.fixed[row] == 0 else "word-unknown" if baselines.solutions[row] else "not-recorded"
+        )
         return Message(f"note.{kind}", text=baselines.solutions[row])
 
     columns = {"fixed": baselines.fixed, "length": lengths(baselines.vectors)}
@@ -171,7 +173,9 @@ def reprocessed_baselines(job: Job) -> Facts:
         own, vector = vectors.get(ends, {}), submitted.vectors[row]
         rivals = [own[session] for session in planned_of.get(named) or own if session in own]
         place = places.get(ends[1], places.get(ends[0]))
-        difference = np.nan if place is None or not rivals else lengths(in_plane(vector - np.array(rivals), place[None])).min()
+        difference = (
+            np.nan if place is None or not rivals else lengths(in_plane(vector - np.array(rivals), place[None])).min()
+        )
         note = Message("note.not-reprocessed") if np.isnan(difference) else None
         rows.append(Row(ends, [difference, float(lengths(vector))], [submitted.sources[row]], note))
     return from_rows(rows, "plane_difference", "length")

@@ -32,7 +32,9 @@ def coordinate_pairs(job: Job) -> Facts:
     survey = job.survey
     if not len(survey.points) and not len(survey.control):
         raise no_evidence("no-points")
-    rows = [row for marks in (survey.points, survey.control) for row in _self_agreement(marks, survey.project.local_grid)]
+    rows = [
+        row for marks in (survey.points, survey.control) for row in _self_agreement(marks, survey.project.local_grid)
+    ]
     if not rows:
         raise nothing_to_compare("one-kind")
     return from_rows(rows, "discrepancy", "rounding", "unknown_belt")

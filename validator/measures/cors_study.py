@@ -49,7 +49,9 @@ def cors_study(job: Job) -> Study:
     if not compared:
         raise nothing_to_compare("no-cors")
     centre = np.median(reference.coordinates[compared], axis=0)
-    varied = sorted(sorted(indices(tied), key=lambda s: float(lengths(reference.coordinates[s] - centre)))[:MOST_VARIED])
+    varied = sorted(
+        sorted(indices(tied), key=lambda s: float(lengths(reference.coordinates[s] - centre)))[:MOST_VARIED]
+    )
     subsets = [held for count in range(1, len(varied) + 1) for held in combinations(varied, count)]
     subsets = [held for held in subsets if len(held) < tied.sum()]
 
@@ -75,7 +77,11 @@ def _on_subsets(job: Job, reference: Adjusted, is_cors: Bools, subsets: list[tup
         return []
     steps, converged = steps_without(reference.solution, np.column_stack(kept))
     return [
-        np.where(Graph(graph.size, graph.ends[rows]).reached_from(own)[:, None], reference.coordinates + steps[..., n], np.nan)
+        np.where(
+            Graph(graph.size, graph.ends[rows]).reached_from(own)[:, None],
+            reference.coordinates + steps[..., n],
+            np.nan,
+        )
         if converged[n] and station_control(job).has_height[own].any()
         else _afresh(job, rows, own)
         for n, (own, rows) in enumerate(zip(held, kept, strict=True))
@@ -87,7 +93,12 @@ def _afresh(job: Job, kept: Bools, held: Bools) -> Floats:
     names, rows, every = stations(job).names, indices(kept), job.survey.baselines
     if not rows:
         return missing(len(names), 3)
-    baselines = replace(Baselines.none(), ends=[every.ends[row] for row in rows], vectors=every.vectors[rows], covariances=every.covariances[rows])
+    baselines = replace(
+        Baselines.none(),
+        ends=[every.ends[row] for row in rows],
+        vectors=every.vectors[rows],
+        covariances=every.covariances[rows],
+    )
     part = job.changed(baselines=baselines)
     held_in_part = held[stations(job).numbers(stations(part).names)]
     adjusted = optional(lambda job: hold(job, held_in_part), part)

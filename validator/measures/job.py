@@ -12,7 +12,7 @@ from validator.wording import Message
 Computed = TypeVar("Computed")
 
 
-class Absent(Exception):  # noqa: N818 - an answer, not an error
+class Absent(Exception):
     """A measure has nothing to give: its evidence is missing, or there is nothing to compare."""
 
     def __init__(self, status: Literal["not_checked", "not_applicable"], reason: Message) -> None:
@@ -41,6 +41,10 @@ class Job:
     survey: Survey
     settings: Settings
     _computed: dict[object, tuple[tuple[str, ...], Any]] = field(default_factory=dict)
+
+    def scratch(self) -> "Job":
+        """A copy whose own computations are forgotten with it."""
+        return replace(self, _computed=dict(self._computed))
 
     def changed(self, settings: Settings | None = None, **tables: Any) -> "Job":
         """The same job with other tables or settings. What does not depend on the change is kept."""

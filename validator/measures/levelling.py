@@ -37,7 +37,10 @@ def levels(job: Job) -> Levels:
     control, names = job.survey.control, level_stations(job).names
     forward, backward, distances = np.array([(s.forward, s.backward, s.distance) for s in job.survey.levelling]).T
     # A triangulation point's height is trigonometric, good to decimetres: no benchmark.
-    rows = [row if (row := control.row_of.get(name, -1)) >= 0 and control.kinds[row] != "triangulation" else -1 for name in names]
+    rows = [
+        row if (row := control.row_of.get(name, -1)) >= 0 and control.kinds[row] != "triangulation" else -1
+        for name in names
+    ]
     rises = np.where(np.isnan(backward), forward, (forward - backward) / 2)
     return Levels(rises, distances, take(control.height, np.array(rows)))
 
@@ -79,7 +82,9 @@ def level_ties(job: Job) -> Facts:
     rows = []
     for tie in benchmark_ties(network.graph, found.rises, found.distances, found.benchmarks):
         sections = sorted(row for side in tie.sides for row in network.graph.rows_of[side])
-        rows.append(Row(network.named((tie.start, tie.end)), [abs(tie.misclosure), tie.length], _sources(job, sections)))
+        rows.append(
+            Row(network.named((tie.start, tie.end)), [abs(tie.misclosure), tie.length], _sources(job, sections))
+        )
     if not rows:
         raise nothing_to_compare("one-benchmark")
     return from_rows(rows, "misclosure", "distance")
@@ -94,11 +99,15 @@ def level_loops(job: Job) -> Facts:
     for loops in unit_loops(graph, side_lengths)[0]:
         closures = unit_closures(observed, loops)
         for ring, used, misclosure in zip(loops.stations, closures.rows, closures.misclosure[:, 0], strict=True):
-            rows.append(Row(network.named(ring), [abs(misclosure), found.distances[used].sum(), len(ring)], _sources(job, used)))
+            rows.append(
+                Row(network.named(ring), [abs(misclosure), found.distances[used].sum(), len(ring)], _sources(job, used))
+            )
     ranges = side_ranges(observed)[:, 0]
     for side in indices(np.bincount(graph.side_of) > 1):  # two lines between the same points are a loop too
         used = graph.rows_of[side]
-        rows.append(Row(network.named(graph.sides[side]), [ranges[side], 2 * side_lengths[side], 2], _sources(job, used)))
+        rows.append(
+            Row(network.named(graph.sides[side]), [ranges[side], 2 * side_lengths[side], 2], _sources(job, used))
+        )
     if not rows:
         raise nothing_to_compare("no-level-loops")
     return from_rows(rows, "misclosure", "distance", "sides")

@@ -8,7 +8,6 @@ from functools import reduce
 from itertools import combinations, pairwise
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from validator.arrays import Floats, known, lengths
 from validator.geodesy.systems import ECEF, WORLD
@@ -64,7 +63,9 @@ def methods(job: Job) -> Facts:
         declared, track = _lowest(entry.static for entry in occupation.entries), occupation.track
         written = listing(dict.fromkeys(entry.method for entry in occupation.entries if entry.method))
         if track and (track.was_moved or declared != 0):
-            rows.append(_row(occupation, [not track.was_moved], True, Message("note.moved") if track.was_moved else None))
+            rows.append(
+                _row(occupation, [not track.was_moved], True, Message("note.moved") if track.was_moved else None)
+            )
         else:
             note = Message("note.written" if declared == 0 else "note.word-unknown", text=written)
             rows.append(_row(occupation, [declared], False, note if written and declared != 1 else None))
@@ -90,14 +91,17 @@ def intervals(job: Job) -> Facts:
 
 @measure(satellites=COUNT, systems=COUNT, longest_baseline=METRES)
 def satellites(job: Job) -> Facts:
-    rows, longest, seen = [], _longest_baselines(job), skies(job)
-    for occupation in _occupations(job):
+    occupations, rows = _occupations(job), []
+    longest, seen = _longest_baselines(job), skies(job)
+    for occupation in occupations:
         sky, baseline = seen.get(occupation), longest.get(occupation.session, math.nan)
         if sky:
             note = Message("note.above-mask" if sky.above_mask else "note.tracked", mask=job.settings.mask_deg)
             rows.append(_row(occupation, [sky.satellites, sky.systems, baseline], True, note))
         else:
-            rows.append(_row(occupation, [_lowest(entry.satellites for entry in occupation.entries), 1, baseline], False))
+            rows.append(
+                _row(occupation, [_lowest(entry.satellites for entry in occupation.entries), 1, baseline], False)
+            )
     remark = None if all(sky.above_mask for sky in seen.values()) else Message("remark.tracked-only")
     return from_rows(rows, "satellites", "systems", "longest_baseline", remark=remark)
 
@@ -115,7 +119,9 @@ def skies(job: Job) -> dict[Occupation, Sky]:
                     part = track.within(together) if together else track
                     place = places.get(occupation.name, next(iter(places.values()), np.full(3, np.nan)))
                     track = part if len(part.times) else track
-                    found[occupation] = track.sky(job.survey.raw.orbits, place, settings.mask_deg, settings.gap_tolerance_s)
+                    found[occupation] = track.sky(
+                        job.survey.raw.orbits, place, settings.mask_deg, settings.gap_tolerance_s
+                    )
     return found
 
 
@@ -151,8 +157,9 @@ def _together(session: Session, tolerance: float) -> Span | None:
 
 @measure(duration=SECONDS, longest_baseline=METRES)
 def session_times(job: Job) -> Facts:
-    rows, longest, tolerance = [], _longest_baselines(job), job.settings.gap_tolerance_s
-    for session in _observed_sessions(job).values():
+    found, rows = _observed_sessions(job), []
+    longest, tolerance = _longest_baselines(job), job.settings.gap_tolerance_s
+    for session in found.values():
         members = list(session.occupations.values())
         timed = {o.name: max(b - a for a, b in runs) for o in members if (runs := runs_of(o, tolerance))}
         measured, baseline = all(o.track for o in members), longest.get(session.name, math.nan)
@@ -172,7 +179,9 @@ def _longest_baselines(job: Job) -> dict[str, float]:
     """A baseline whose session is not known counts in every session that it may belong to."""
     longest: dict[str, float] = {}
     planned_of = planned_session_of(job)
-    rows = zip(lengths(job.survey.baselines.vectors).tolist(), baseline_sessions(job), possible_sessions(job), strict=True)
+    rows = zip(
+        lengths(job.survey.baselines.vectors).tolist(), baseline_sessions(job), possible_sessions(job), strict=True
+    )
     for length, named, possible in rows:
         for session in planned_of.get(named) or possible:
             longest[session] = max(length, longest.get(session, 0))
@@ -185,6 +194,8 @@ def session_links(job: Job) -> Facts:
     members, found = _session_members(job), all_sessions(job)
     if len(members) < 2:
         raise nothing_to_compare("one-session")
+    from scipy.cluster.hierarchy import DisjointSet
+
     names, at_station = list(members), dict[str, list[int]]()
     for number, name in enumerate(names):
         for station in members[name]:
@@ -195,9 +206,13 @@ def session_links(job: Job) -> Facts:
     for first, second in (*candidates, *pairwise(range(len(names)))):
         if chained.merge(first, second):
             pair = names[first], names[second]
-            sources = [s for name in pair if name in found for s in next(iter(found[name].occupations.values())).sources[:1]]
+            sources = [
+                s for name in pair if name in found for s in next(iter(found[name].occupations.values())).sources[:1]
+            ]
             common = sorted(members[pair[0]] & members[pair[1]])
-            rows.append(Row(pair, [len(common)], sources, Message("note.shared", names=listing(common)) if common else None))
+            rows.append(
+                Row(pair, [len(common)], sources, Message("note.shared", names=listing(common)) if common else None)
+            )
     return from_rows(rows, "shared")
 
 
@@ -239,6 +254,8 @@ def _time_difference(occupation: Occupation) -> Row:
     if not declared or not track:
         return _row(occupation, [math.nan, True], True, Message("note.no-file") if declared else None)
     late, long = track.span[0] - declared[0], track.span[1] - declared[1]
-    note = Message("note.times" if occupation.track else "note.other-time", start=late / 60, end=long / 60, hours=late / 3600)
+    note = Message(
+        "note.times" if occupation.track else "note.other-time", start=late / 60, end=long / 60, hours=late / 3600
+    )
     row = _row(occupation, [max(abs(late), abs(long)), True], True, note)
     return row if occupation.track else row._replace(sources=[*row.sources, track.recordings[0].source])

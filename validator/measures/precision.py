@@ -28,7 +28,9 @@ def control_misclosures(job: Job) -> Facts:
         rows.append(Row((names[station],), [misclosure, agreement.fewest_sides[station]], [source], note))
     for station in indices((control.rows >= 0) & ~control.is_held):
         if table.has_position[row := control.rows[station]]:
-            rows.append(Row((names[station],), [np.nan, np.nan], [table.sources[row]], Message("reason.control-without-crs")))
+            rows.append(
+                Row((names[station],), [np.nan, np.nan], [table.sources[row]], Message("reason.control-without-crs"))
+            )
     if not rows:
         raise nothing_to_compare("one-control")
     return from_rows(rows, "misclosure", "sides")
@@ -86,7 +88,9 @@ def precisions(job: Job) -> Facts:
     has_datum = adjusted.has_height_datum[new]
 
     def note(number: int) -> Message | None:
-        return _ISLAND if np.isnan(sigmas[number, 0]) else None if has_datum[number] else Message("note.no-height-datum")
+        return (
+            _ISLAND if np.isnan(sigmas[number, 0]) else None if has_datum[number] else Message("note.no-height-datum")
+        )
 
     scaled = adjusted.solution.inflation > 1
     return Facts(

@@ -104,7 +104,13 @@ def _process(job: Job, progress: Progress, log: Log) -> Baselines:
             for (number, pair), answer in zip(wave.items(), pool.map(solve, wave.values()), strict=True):
                 progress(finished := finished + 1, len(pairs))
                 if isinstance(answer, rtklib.ProcessingError):
-                    log.warn("rinex.baseline-failed", session=pair.session, base=pair.base, rover=pair.rover, why=answer.reason)
+                    log.warn(
+                        "rinex.baseline-failed",
+                        session=pair.session,
+                        base=pair.base,
+                        rover=pair.rover,
+                        why=answer.reason,
+                    )
                 else:
                     done[number] = pair, answer
                     reached.setdefault(pair.rover, placed[pair.base] + answer.vector)
@@ -128,7 +134,9 @@ def _published_positions(job: Job, rough: dict[str, Floats]) -> dict[str, Floats
     return places
 
 
-def _next_wave(pairs: list[_Pair], waiting: list[int], placed: dict[str, Floats], rough: dict[str, Floats], log: Log) -> dict[int, _Pair]:
+def _next_wave(
+    pairs: list[_Pair], waiting: list[int], placed: dict[str, Floats], rough: dict[str, Floats], log: Log
+) -> dict[int, _Pair]:
     if not any(name in placed for number in waiting for name in pairs[number].tracks):
         name = next((name for number in waiting for name in pairs[number].tracks if name in rough), None)
         if name is None:
@@ -157,7 +165,8 @@ def _as_baselines(solved: list[tuple[_Pair, PosFile]]) -> Baselines:
         ends=[(pair.base, pair.rover) for pair, _ in solved],
         sources=[pair.tracks[pair.rover].recordings[0].source for pair, _ in solved],
         vectors=vectors,
-        covariances=np.array([answer.covariance for _, answer in solved]).reshape(-1, 3, 3) + added[:, None, None] * np.eye(3),
+        covariances=np.array([answer.covariance for _, answer in solved]).reshape(-1, 3, 3)
+        + added[:, None, None] * np.eye(3),
         sessions=[pair.session for pair, _ in solved],
         solutions=[answer.solution for _, answer in solved],
         fixed=np.array([float(answer.solution == "fixed") for _, answer in solved]),

@@ -68,7 +68,9 @@ def route(job: Job) -> Route:
     has_chainage = np.isfinite(points.chainage[members])
     if has_chainage.any() and (has_chainage | listed).all():
         chainage = points.chainage
-        return Route("chainage", chainage, chainage, nowhere, members[has_chainage], project.route_start, project.route_end)
+        return Route(
+            "chainage", chainage, chainage, nowhere, members[has_chainage], project.route_start, project.route_end
+        )
     placed, along = members[known(plane[members])], missing(len(points))
     if len(placed) < 2:
         raise no_evidence("too-few-points")

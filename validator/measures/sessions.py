@@ -59,7 +59,9 @@ class Session:
         spans = [span for occupation in self.occupations.values() if (span := occupation.span)]
         if not spans:
             return None
-        return sorted(start for start, _ in spans)[len(spans) // 2], sorted(end for _, end in spans)[(len(spans) - 1) // 2]
+        return sorted(start for start, _ in spans)[len(spans) // 2], sorted(end for _, end in spans)[
+            (len(spans) - 1) // 2
+        ]
 
 
 def overlap(first: Span, second: Span) -> float:
@@ -143,7 +145,11 @@ def _from_field_book(
         for session, window in own_windows.items():
             mine = [(visit, used) for visit, used in zip(visits[name], users, strict=True) if session in used]
             is_cut = name in cors or any(len(u) > 1 or v.span[1] - v.span[0] > _PERMANENT_STATION for v, u in mine)
-            track = tracks[name].within(window if is_cut else (mine[0][0].window[0], mine[-1][0].window[1])) if mine else None
+            track = (
+                tracks[name].within(window if is_cut else (mine[0][0].window[0], mine[-1][0].window[1]))
+                if mine
+                else None
+            )
             track = track if track and len(track.times) else None
             stray = None if track else min(strays, key=lambda visit: abs(visit.span[0] - window[0]), default=None)
             occupations = sessions[session].occupations
@@ -164,11 +170,15 @@ def _from_overlap(visits: list[tuple[str, Track]]) -> dict[str, Session]:
     home = {member: number for number, group in enumerate(groups) for member in group}
     for member, (name, visit) in enumerate(visits):
         # A receiver that stays on while the others move belongs to each of their sessions.
-        joined = [n for n, w in enumerate(windows) if n == home[member] or overlap(spans[member], w) > (w[1] - w[0]) / 2]
+        joined = [
+            n for n, w in enumerate(windows) if n == home[member] or overlap(spans[member], w) > (w[1] - w[0]) / 2
+        ]
         for number in joined:
             session, part = f"S{number + 1}", visit.within(windows[number])
             track = part if len(joined) > 1 and len(part.times) else visit
-            sessions[session].occupations.setdefault(name, Occupation(session, name, track=track, is_cut=len(joined) > 1))
+            sessions[session].occupations.setdefault(
+                name, Occupation(session, name, track=track, is_cut=len(joined) > 1)
+            )
     return sessions
 
 
@@ -181,7 +191,9 @@ def possible_sessions(job: Job) -> list[set[str]]:
         for name in session.occupations:
             occupied.setdefault(name, set()).add(session.name)
     nowhere: set[str] = set()
-    return [occupied.get(origin, nowhere) & occupied.get(target, nowhere) for origin, target in job.survey.baselines.ends]
+    return [
+        occupied.get(origin, nowhere) & occupied.get(target, nowhere) for origin, target in job.survey.baselines.ends
+    ]
 
 
 @once(*_WITH_BASELINES)
@@ -190,7 +202,7 @@ def baseline_sessions(job: Job) -> list[str]:
     baselines = job.survey.baselines
     names = list(baselines.sessions)
     unnamed = [row for row, name in enumerate(names) if not name]
-    if not unnamed:
+    if not unnamed or not (planned_sessions(job) or np.isfinite(baselines.spans).any()):
         return names
     windows = {name: window for name, session in planned_sessions(job).items() if (window := session.window)}
     possible, spans = possible_sessions(job), _spans(baselines.spans)

@@ -20,7 +20,9 @@ def gaps(job: Job) -> Facts:
     edges = found.tree[np.argsort(found.along[found.tree].min(axis=1), kind="stable")]
     rows = [
         Row((points.names[a], points.names[b]), [distance], [points.sources[a], points.sources[b]])
-        for (a, b), distance in zip(edges.tolist(), lengths(plane[edges[:, 0]] - plane[edges[:, 1]]).tolist(), strict=True)
+        for (a, b), distance in zip(
+            edges.tolist(), lengths(plane[edges[:, 0]] - plane[edges[:, 1]]).tolist(), strict=True
+        )
     ]
     return from_rows(rows + _unplaced(job, found, found.members), "distance", remark=Message("remark.route-tree"))
 
@@ -35,14 +37,18 @@ def pair_gaps(job: Job) -> Facts:
 def levelled_gaps(job: Job) -> Facts:
     levelled, names = level_stations(job).number_of, job.survey.points.names
     order = np.array([row for row in route(job).in_order if names[row] in levelled], dtype=int)
-    return _spans(job, route(job), order, step=1, with_ends=False, members=[r for r in route(job).members if names[r] in levelled])
+    return _spans(
+        job, route(job), order, step=1, with_ends=False, members=[r for r in route(job).members if names[r] in levelled]
+    )
 
 
 def _spans(job: Job, found: Route, order: Ints, step: int, with_ends: bool, members: list[int] | None = None) -> Facts:
     points = job.survey.points
     start, end = (found.start, found.end) if with_ends else (None, None)
     # Only what lies on the route needs points: a gap that runs past an end counts up to that end.
-    along = np.clip(found.along, -np.inf if found.start is None else found.start, np.inf if found.end is None else found.end)
+    along = np.clip(
+        found.along, -np.inf if found.start is None else found.start, np.inf if found.end is None else found.end
+    )
 
     def row(distance: float, note: Message | None, *own: int) -> Row:
         return Row(tuple(points.names[r] for r in own), [distance], [points.sources[r] for r in own], note)
@@ -50,9 +56,14 @@ def _spans(job: Job, found: Route, order: Ints, step: int, with_ends: bool, memb
     def between(first: int, second: int) -> Message | None:
         if found.method == "tree":
             return None
-        return Message("note.between", start=chainage_text(found.chainage[first]), end=chainage_text(found.chainage[second]))
+        return Message(
+            "note.between", start=chainage_text(found.chainage[first]), end=chainage_text(found.chainage[second])
+        )
 
-    rows = [row(along[b] - along[a], between(a, b), a, b) for a, b in zip(order.tolist(), order[step:].tolist(), strict=False)]
+    rows = [
+        row(along[b] - along[a], between(a, b), a, b)
+        for a, b in zip(order.tolist(), order[step:].tolist(), strict=False)
+    ]
     if len(order) >= step:
         if start is not None:
             rows.insert(0, row(along[order[step - 1]] - start, Message("note.from-start"), order[step - 1]))
@@ -63,7 +74,9 @@ def _spans(job: Job, found: Route, order: Ints, step: int, with_ends: bool, memb
     remark = Message(f"remark.route-{found.method}")
     if with_ends and found.method == "chainage" and (start is None or end is None):
         remark = Message("remark.route-chainage-open")
-    return from_rows(rows + _unplaced(job, found, found.members if members is None else members), "distance", remark=remark)
+    return from_rows(
+        rows + _unplaced(job, found, found.members if members is None else members), "distance", remark=remark
+    )
 
 
 def _unplaced(job: Job, found: Route, members: Ints | list[int]) -> list[Row]:

@@ -27,7 +27,9 @@ def connections(job: Job) -> Facts:
     graph, held = stations(job).graph, station_control(job).is_held
     at_station = np.bincount(graph.sides.ravel(), np.repeat(observation_counts(job), 2))
     reached, rows = graph.reached_from(held), []
-    for name, source, station in zip(points.names, points.sources, stations(job).numbers(points.names).tolist(), strict=True):
+    for name, source, station in zip(
+        points.names, points.sources, stations(job).numbers(points.names).tolist(), strict=True
+    ):
         if name in control.row_of and control.has_position[control.row_of[name]]:
             continue
         if station < 0:
@@ -35,7 +37,14 @@ def connections(job: Job) -> Facts:
         elif reached[station]:
             rows.append(Row((name,), [at_station[station]], [source]))
         else:
-            rows.append(Row((name,), [0 if control.has_position.any() and _is_placed(job) else np.nan], [source], Message("note.no-path")))
+            rows.append(
+                Row(
+                    (name,),
+                    [0 if control.has_position.any() and _is_placed(job) else np.nan],
+                    [source],
+                    Message("note.no-path"),
+                )
+            )
     return from_rows(rows, "baselines")
 
 
@@ -58,7 +67,9 @@ def control_ties(job: Job) -> Facts:
         note = None
         if not all(names[row] for row in own):
             if planned_sessions(job):
-                count = min(len(named) + sum(not names[row] for row in own), max(len(possible_sessions(job)[own[0]]), 1))
+                count = min(
+                    len(named) + sum(not names[row] for row in own), max(len(possible_sessions(job)[own[0]]), 1)
+                )
             elif len(own) == 1:
                 count = 1
             elif len(named) < 2:

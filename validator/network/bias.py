@@ -16,6 +16,7 @@ from validator.network.adjustment import Solution
 # A little prior misfit, so that a tier with few degrees of freedom cannot be explained "perfectly".
 _PRIOR_DOF, _PRIOR_MISFIT = 3, 0.15
 _REWEIGHTINGS = 4
+_MOST_CELLS = 1_000_000  # stations times columns solved at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,9 @@ class BiasTest:
         """`solutions` adjust the same observations, each under more constraints than the last."""
         self._biases = biases
         totals = [(solution.model.dof, solution.vtpv, *_quadratic(solution, biases)) for solution in solutions]
-        dof, misfit, slope, curvature = (np.diff(np.array(part), axis=0, prepend=0) for part in zip(*totals, strict=True))
+        dof, misfit, slope, curvature = (
+            np.diff(np.array(part), axis=0, prepend=0) for part in zip(*totals, strict=True)
+        )
         tiers = dof > 0
         self._dof, self._slope, self._curvature = dof[tiers] + _PRIOR_DOF, slope[tiers], curvature[tiers]
         self._misfit = np.maximum(misfit[tiers], 0)
@@ -60,9 +63,15 @@ class BiasTest:
         for _ in range(_REWEIGHTINGS):
             weights = self._dof / left
             normal = np.tensordot(weights, curvature, 1)
-            size = np.linalg.pinv(normal, rcond=1e-9, hermitian=True) @ (weights @ slope) * (np.trace(normal) > 1e-3 * weights.max())
+            size = (
+                np.linalg.pinv(normal, rcond=1e-9, hermitian=True)
+                @ (weights @ slope)
+                * (np.trace(normal) > 1e-3 * weights.max())
+            )
             left = np.maximum(self._misfit - 2 * slope @ size + curvature @ size @ size, 0) + self._floor
-        return Estimate(list((lift @ size).reshape(-1, 3)), float(self._dof @ np.log((self._misfit + self._floor) / left)))
+        return Estimate(
+            list((lift @ size).reshape(-1, 3)), float(self._dof @ np.log((self._misfit + self._floor) / left))
+        )
 
 
 def _quadratic(solution: Solution, biases: Sequence[Bias]) -> tuple[Floats, Floats]:
@@ -75,7 +84,12 @@ def _quadratic(solution: Solution, biases: Sequence[Bias]) -> tuple[Floats, Floa
     pattern = csr_array((signs.astype(np.float64), (places, owners)), shape=(len(touched), len(biases))).toarray()
     weights, size = network.weights[touched], 3 * len(biases)
     weighted = (weights[:, :, None, :] * pattern[:, None, :, None]).reshape(len(touched), 3 * size)
-    pulled = np.asarray(network.incidence[:, touched] @ weighted).reshape(-1, 3, size)
+    reached = np.unique(network.graph.ends[touched])
+    pulled = np.asarray(network.incidence[:, touched][reached] @ weighted).reshape(-1, 3, size)
     direct = (pattern.T @ weighted).reshape(size, size)
-    absorbed = pulled.reshape(-1, size).T @ solution.model.solve_normals(pulled).reshape(-1, size)
+    absorbed = np.empty((size, size))
+    for columns in np.array_split(np.arange(size), 1 + network.graph.size * size // _MOST_CELLS):
+        right = np.zeros((network.graph.size, 3, len(columns)))
+        right[reached] = pulled[..., columns]
+        absorbed[:, columns] = np.tensordot(pulled, solution.model.solve_normals(right)[reached], ((0, 1), (0, 1)))
     return -(pattern.T @ apply(weights, solution.residuals[touched])).ravel(), direct - absorbed

@@ -22,7 +22,9 @@ class Factor:
         """`side_blocks[k]` stands in the rows of `sides[k, 0]` and the columns of `sides[k, 1]`."""
         self._fronts, self._sides = fronts, sides
         self._block = station_blocks.shape[1]
-        self._own = [slice(a * self._block, b * self._block) for a, b in zip(fronts.starts, fronts.starts[1:], strict=False)]
+        self._own = [
+            slice(a * self._block, b * self._block) for a, b in zip(fronts.starts, fronts.starts[1:], strict=False)
+        ]
         self._borders = [self._unknowns(border) for border in fronts.borders]
         self._lay_out()
         store = np.zeros(self._offsets[-1])

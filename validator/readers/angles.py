@@ -20,7 +20,9 @@ _TELLING_COUNT = 8
 _AGREES = 5.0  # metres
 
 
-def read_angles(table: Table, grid: Floats, systems: Sequence[System | None], stated: str | None) -> tuple[Floats, Floats]:
+def read_angles(
+    table: Table, grid: Floats, systems: Sequence[System | None], stated: str | None
+) -> tuple[Floats, Floats]:
     """Rows of (lat, lon) in degrees, and their roundings."""
     if not all(field in table.columns for field in _FIELDS):
         return missing(len(table), 2), missing(len(table), 2)

@@ -40,14 +40,18 @@ def read_baselines(table: Table, project: Project) -> Baselines:
 
 
 def _covariances(table: Table) -> Floats:
-    upper = _group(table, _COVARIANCE_FIELDS if {"cxy", "cxz", "cyz"} & table.columns.keys() else ("cxx", "cyy", "czz"), "area")
+    upper = _group(
+        table, _COVARIANCE_FIELDS if {"cxy", "cxz", "cyz"} & table.columns.keys() else ("cxx", "cyy", "czz"), "area"
+    )
     if upper.shape[1] == 3:
         upper = np.column_stack([upper, np.zeros(len(upper))])[:, [0, 3, 3, 1, 3, 2]]
     sigmas = _group(table, ("sx", "sy", "sz"), "length")
     correlations = _group(table, ("rxy", "rxz", "ryz"), "ratio")
     for axis, field in enumerate(("sx", "sy", "sz")):
         table.within(field, sigmas[:, axis], 0, 1000)
-    return np.where(known(upper)[:, None, None], symmetric(upper), from_correlations(sigmas, np.nan_to_num(correlations)))
+    return np.where(
+        known(upper)[:, None, None], symmetric(upper), from_correlations(sigmas, np.nan_to_num(correlations))
+    )
 
 
 def _group(table: Table, fields: tuple[str, ...], dimension: str) -> Floats:
@@ -73,7 +77,9 @@ def merge_baselines(parts: list[Baselines], log: Log) -> Baselines:
     unweighted = indices(~known(baselines.covariances.reshape(-1, 9)))
     baselines.covariances[unweighted] = np.eye(3) * DEFAULT_SIGMA**2
     if unweighted:
-        log.warn("input.default-weights", baselines.sources[unweighted[0]], count=len(unweighted), sigma=DEFAULT_SIGMA * 1000)
+        log.warn(
+            "input.default-weights", baselines.sources[unweighted[0]], count=len(unweighted), sigma=DEFAULT_SIGMA * 1000
+        )
     _refuse_impossible(baselines, log)
     _warn_of_repeats(baselines, log)
     return baselines
@@ -101,6 +107,8 @@ def _positive_definite(covariances: Floats) -> Bools:
 
 def _warn_of_repeats(baselines: Baselines, log: Log) -> None:
     first: dict[tuple[object, ...], int] = {}
+    if not baselines.has_equal_vectors:
+        return
     for row, (ends, vector) in enumerate(zip(baselines.ends, baselines.vectors.tolist(), strict=True)):
         original, twin = baselines.original_of[row], first.setdefault((*ends, *vector), row)
         if original != row or twin != row:

@@ -40,7 +40,9 @@ def validate(model: type[Model], document: dict[str, Any], source: Source) -> Mo
             elif fault["type"] in ("missing", "string_too_short"):
                 log.fault("input.key-missing", source, key=key)
             elif fault["type"] == "literal_error":
-                log.fault("input.unknown-choice", source, key=key, text=fault["input"], choices=fault["ctx"]["expected"])
+                log.fault(
+                    "input.unknown-choice", source, key=key, text=fault["input"], choices=fault["ctx"]["expected"]
+                )
             else:
                 log.fault("input.key-value", source, key=key, text=str(fault["input"])[:80], why=fault["msg"])
         log.stop_on_faults()

@@ -26,7 +26,9 @@ def read_field_book(table: Table, project: Project) -> list[BookEntry]:
         ]
     )
     static = [{"static": 1.0, "moving": 0.0}.get(meaning or "", np.nan) for meaning in table.meanings("method")]
-    rows = zip(sessions, table.names("name"), table.sources, figures.tolist(), table.texts("method"), static, strict=True)
+    rows = zip(
+        sessions, table.names("name"), table.sources, figures.tolist(), table.texts("method"), static, strict=True
+    )
     return [
         BookEntry(session, name, source, start, end, interval, mask, satellites, height, method, is_static)
         for session, name, source, (start, end, interval, mask, satellites, height), method, is_static in rows

@@ -112,7 +112,9 @@ def _kinds(table: Table, marks: Marks) -> list[str]:
     kinds = []
     for row, kind in enumerate(table.meanings("kind")):
         if kind is None:
-            table.fault("input.unknown-word", row, "kind", words="위성기준점, 통합기준점, 삼각점, 철도기준점, 수준점, 기타")
+            table.fault(
+                "input.unknown-word", row, "kind", words="위성기준점, 통합기준점, 삼각점, 철도기준점, 수준점, 기타"
+            )
         kinds.append(kind or ("" if marks.has_position[row] else "benchmark"))
     if "" in kinds:
         table.log.warn("input.kind-unknown", table.sources[kinds.index("")], count=kinds.count(""))

@@ -8,6 +8,8 @@ from validator.errors import Log, Source
 from validator.readers.vocabulary import key
 
 _MOST_COMPARED = 200
+_LETTER_O = re.compile(r"o(?=\d)|(?<=\d)o")
+_PARTS = re.compile(r"0*(\d+|[^\W\d_]+)")
 
 
 def suggest_names(listed: Iterable[str], used: Iterable[tuple[str, Source]], log: Log) -> None:
@@ -33,8 +35,8 @@ def suggest_names(listed: Iterable[str], used: Iterable[tuple[str, Source]], log
 
 def _skeleton(name: str) -> str:
     """Without case, separators and leading zeros, and with the letter O beside a digit taken for a zero."""
-    text = re.sub(r"o(?=\d)|(?<=\d)o", "0", name.casefold())
-    return "/".join(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", text))
+    text = name.casefold()
+    return "/".join(_PARTS.findall(_LETTER_O.sub("0", text) if "o" in text else text))
 
 
 def _digits(name: str) -> str:

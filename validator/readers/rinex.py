@@ -26,7 +26,9 @@ _SNIFFED_BYTES = 4000
 def gnss_kind(entry: Entry) -> FileKind | None:
     head = entry.head
     if is_compressed(head):
-        head = remove_compression(entry.read(limits.RINEX_BYTES) if head.startswith(b"BZh") else head, _SNIFFED_BYTES).data
+        head = remove_compression(
+            entry.read(limits.RINEX_BYTES) if head.startswith(b"BZh") else head, _SNIFFED_BYTES
+        ).data
     return file_kind(head)
 
 

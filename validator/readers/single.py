@@ -23,7 +23,9 @@ def read_sheets(data: bytes, source: Source) -> list[Sheet]:
     return read_workbook(data, source) if is_workbook(data) else [read_text_sheet(data, source)]
 
 
-def read_tables(path: Path, role_id: str, sheet_name: str | None, log: Log, needs: Sequence[list[str]] = ()) -> FileTables:
+def read_tables(
+    path: Path, role_id: str, sheet_name: str | None, log: Log, needs: Sequence[list[str]] = ()
+) -> FileTables:
     if not path.is_file():
         raise refusal("input.no-such-path", Source(str(path)))
     entry, role = file_entry(path), ROLES[role_id]
@@ -34,7 +36,9 @@ def read_tables(path: Path, role_id: str, sheet_name: str | None, log: Log, need
         if not sheets:
             raise refusal("input.path-absent", entry.source, path=sheet_name)
     headers = ((sheet, find_header(sheet.rows, role, {})) for sheet in sheets)
-    tables = [table for sheet, header in headers if header and not header.lacking and (table := Table(sheet, header, log))]
+    tables = [
+        table for sheet, header in headers if header and not header.lacking and (table := Table(sheet, header, log))
+    ]
     if not tables:
         raise refusal("convert.no-table", entry.source, columns=", ".join(map(korean_header, role.needs[0])))
     return FileTables(sheets, tables)

@@ -30,7 +30,9 @@ def read_spans(table: Table, utc_offset: float) -> Floats:
             try:
                 moments[field] = parse(cells[row]) if cells[row] else Moment()
             except ValueError as error:
-                table.fault("input.date-ambiguous" if isinstance(error, AmbiguousDateError) else "input.not-time", row, field)
+                table.fault(
+                    "input.date-ambiguous" if isinstance(error, AmbiguousDateError) else "input.not-time", row, field
+                )
         if len(moments) == len(_FIELDS) and columns["start"][row] and columns["end"][row]:
             spans[row] = _span(table, row, utc_offset, **moments)
     return spans

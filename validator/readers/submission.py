@@ -160,7 +160,9 @@ class Submission:
         named = [e for e in self.entries if e.suffix in REPORT_SUFFIXES and e.size <= limits.RINEX_BYTES]
         ours = {entry for entry in named if has_mark(entry.read(limits.RINEX_BYTES))}
         folders = {entry.path.parent for entry in ours} - {PurePosixPath()}
-        derived = {e for e in self.entries if e.path.name.removesuffix(RETIRED) in DERIVED_TABLES and e.path.parent in folders}
+        derived = {
+            e for e in self.entries if e.path.name.removesuffix(RETIRED) in DERIVED_TABLES and e.path.parent in folders
+        }
         derived -= {e for e in derived if DERIVED_MARK not in e.head[:400]}
         self.entries = [entry for entry in self.entries if entry not in ours and entry not in derived]
 

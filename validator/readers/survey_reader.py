@@ -64,7 +64,9 @@ def read_survey(submission: Submission, project: Project, log: Log) -> Survey:
     alignment = _read_alignment(found, project, readings, log)
     for recording in raw.recordings:
         scan = recording.scan
-        readings.append(Reading(recording.source, "rinex", f"RINEX {scan.header.version} → {recording.station}", len(scan.times)))
+        readings.append(
+            Reading(recording.source, "rinex", f"RINEX {scan.header.version} → {recording.station}", len(scan.times))
+        )
     readings += [Reading(source, "other", "", 0) for source in found.unread]
     inputs = _inputs(submission, project, found, readings, log)
     used = [(name, source) for ends, source in zip(baselines.ends, baselines.sources, strict=True) for name in ends]
@@ -96,7 +98,9 @@ def _read_alignment(found: Sorted, project: Project, readings: list[Reading], lo
         entries = [entry for entry in entries if any(key(entry.name).startswith(key(path)) for path in named)]
     sources = [table.sheet.source for table in tables] + [entry.source for entry in entries]
     if len(sources) > 1:
-        log.fault("input.several-alignments", files=listing(f"{s.file}#{s.sheet}" if s.sheet else s.file for s in sources))
+        log.fault(
+            "input.several-alignments", files=listing(f"{s.file}#{s.sheet}" if s.sheet else s.file for s in sources)
+        )
     elif tables:
         return read_centre_line(tables[0], project) if len(tables[0]) else None
     elif entries:
@@ -107,7 +111,9 @@ def _read_alignment(found: Sorted, project: Project, readings: list[Reading], lo
     return None
 
 
-def _inputs(submission: Submission, project: Project, found: Sorted, readings: list[Reading], log: Log) -> tuple[InputFile, ...]:
+def _inputs(
+    submission: Submission, project: Project, found: Sorted, readings: list[Reading], log: Log
+) -> tuple[InputFile, ...]:
     roles: dict[str, dict[str, None]] = {}
     claims: list[tuple[Source | None, str]] = [(project.source, "project")]
     claims += [(entry.source, "rinex") for entry, _ in found.gnss]

@@ -39,7 +39,9 @@ class Column:
 
     @cached_property
     def cells(self) -> list[str]:
-        return ["" if (text := tidy(cell)) in _PLACEHOLDERS else text for cell in self.raw]
+        joined = "".join(self.raw)
+        is_tidy = joined.isascii() and joined.isprintable() and " " not in joined
+        return ["" if text in _PLACEHOLDERS else text for text in map(str if is_tidy else tidy, self.raw)]
 
 
 class Table:
@@ -60,7 +62,9 @@ class Table:
     def reading(self) -> Reading:
         used = {heading.column: field for field, column in self.columns.items() for heading in column.headings}
         columns = tuple((h.text, used.get(h.column, "")) for h in self.header.headings if h.text)
-        return Reading(self.sheet.source, self.header.role.id, self.sheet.format, len(self), columns, tuple(self.skipped))
+        return Reading(
+            self.sheet.source, self.header.role.id, self.sheet.format, len(self), columns, tuple(self.skipped)
+        )
 
     def texts(self, field: str, required: bool = False) -> list[str]:
         cells = self.columns[field].cells if field in self.columns else [""] * len(self)
@@ -70,9 +74,11 @@ class Table:
         return cells
 
     def names(self, field: str) -> list[str]:
-        for row, cell in enumerate(self.columns[field].raw):
-            if isinstance(cell, DateCell) or _MANGLED_NAME.fullmatch(cell):
-                self.fault("input.name-mangled", row, field)
+        raw = self.columns[field].raw
+        if not self.sheet.is_text or re.search(r"월 |E\+", "".join(raw)):
+            for row, cell in enumerate(raw):
+                if isinstance(cell, DateCell) or _MANGLED_NAME.fullmatch(cell):
+                    self.fault("input.name-mangled", row, field)
         return self.texts(field, required=True)
 
     def merged_down(self, field: str) -> list[str]:
@@ -104,7 +110,9 @@ class Table:
     def figures(self, field: str, dimension: str = "length", usual: float = 1.0) -> Floats:
         """Rows of the value and its rounding. `usual` is the unit of a header that names none."""
         factor = self.factor(field, dimension, usual)
-        return figure_array(self.parsed(field, lambda cell: parse_quantity(cell, dimension, factor), "input.not-number"))
+        return figure_array(
+            self.parsed(field, lambda cell: parse_quantity(cell, dimension, factor), "input.not-number")
+        )
 
     def numbers(self, field: str, dimension: str = "length", usual: float = 1.0, required: bool = False) -> Floats:
         if field not in self.columns:
@@ -155,7 +163,9 @@ class Table:
     def fault(self, complaint: str, row: int, field: str, **values: object) -> None:
         column = self.columns.get(field)
         text = " ".join(column.raw[row].split())[:80] if column else ""
-        self.log.fault(complaint, self.sources[row], column=column.heading.text if column else field, text=text, **values)
+        self.log.fault(
+            complaint, self.sources[row], column=column.heading.text if column else field, text=text, **values
+        )
 
     @property
     def header_source(self) -> Source:
@@ -188,8 +198,8 @@ class Table:
                 and row[figures[0]] != row[figures[0] - 1]
                 and row[0].isascii()
                 and row[0][:1].isalnum()
-                and all(row[column] for column in labels)
                 and row[0].casefold() not in TOTALS
+                and (not labels or (row[labels[0]].isascii() and row[labels[0]].casefold() not in TOTALS))
             )
             if not is_plain:
                 if not (signature := _signature(row)):
@@ -228,7 +238,9 @@ class Table:
                 self.log.fault("input.data-above-header", source)
             return
         own = [h.text for h in header.headings]
-        moved = [cell for column, cell in enumerate(map(tidy, row[: len(own)])) if cell in own and cell not in own[column]]
+        moved = [
+            cell for column, cell in enumerate(map(tidy, row[: len(own)])) if cell in own and cell not in own[column]
+        ]
         if len(set(moved)) > 1:
             self.log.fault("input.second-header", source)
 
@@ -252,7 +264,9 @@ class Table:
                 pair = {"first": chosen.text, "second": rivals[0].text, "role": self.header.role.id}
                 self.log.fault("input.two-columns", self.header_source, field=field, **pair)
         station = columns.pop("station", None)
-        if station and any(re.search(r"\d\s*(km?|\+)\s*\d|^[\d,]+\.\d+$|^\d{5,}$", cell, re.I) for cell in station.cells):
+        if station and any(
+            re.search(r"\d\s*(km?|\+)\s*\d|^[\d,]+\.\d+$|^\d{5,}$", cell, re.I) for cell in station.cells
+        ):
             columns["chainage"] = station
         return columns
 

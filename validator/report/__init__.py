@@ -12,7 +12,9 @@ from validator.report.exports import derived_tables, geojson
 from validator.result import Result
 
 
-def write_report(result: Result, out: str | PathLike[str], formats: str | Iterable[str] = tuple(FORMAT_FILES)) -> list[Path]:
+def write_report(
+    result: Result, out: str | PathLike[str], formats: str | Iterable[str] = tuple(FORMAT_FILES)
+) -> list[Path]:
     """Write the formats (pdf, html, json, xlsx, geojson) into a folder: all of them or, on an error, none.
 
     Baselines that were processed from RINEX are written too, with the coordinates that follow from them.
@@ -49,5 +51,7 @@ def _refuse_to_replace_inputs(result: Result, paths: Iterable[Path]) -> None:
     inputs = {file.sha256 for file in result.inputs}
     for path in (path for path in paths if path.is_file()):
         data = read_file(path)
-        if hashlib.sha256(data).hexdigest() in inputs or (path.name in DERIVED_TABLES and DERIVED_MARK not in data[:400]):
+        if hashlib.sha256(data).hexdigest() in inputs or (
+            path.name in DERIVED_TABLES and DERIVED_MARK not in data[:400]
+        ):
             raise refusal("input.would-overwrite", Source(str(path)))

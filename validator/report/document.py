@@ -25,7 +25,12 @@ _FONT_PLACE = "/*fonts*/"
 def environment(lang: Language, finalize: Callable[[object], object] | None = None) -> Environment:
     """Jinja, with the wording and the number formats. Everything that is not Markup is escaped."""
     jinja = Environment(
-        loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=finalize
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=finalize,
     )
     jinja.globals |= {
         "lang": lang,
@@ -51,7 +56,11 @@ def _keeping_words_whole(value: object) -> object:
     """The PDF engines break Korean anywhere: they lack `word-break: keep-all`."""
     if isinstance(value, Markup) or not isinstance(value, str):
         return value
-    return Markup(_WORD.sub(lambda word: f"<nobr>{word[0]}</nobr>" if len(word[0]) <= _LONGEST_UNBROKEN else word[0], escape(value)))
+    return Markup(
+        _WORD.sub(
+            lambda word: f"<nobr>{word[0]}</nobr>" if len(word[0]) <= _LONGEST_UNBROKEN else word[0], escape(value)
+        )
+    )
 
 
 class Document:
@@ -69,7 +78,13 @@ class Document:
     @cached_property
     def _context(self) -> dict[str, Any]:
         result = self._result
-        return {"r": result, "figures": draw_all(result), "pick": selection, "mark": MARK, "fingerprint": fingerprint(self._result_json)}
+        return {
+            "r": result,
+            "figures": draw_all(result),
+            "pick": selection,
+            "mark": MARK,
+            "fingerprint": fingerprint(self._result_json),
+        }
 
     def _render(self, finalize: Callable[[object], object] | None) -> str:
         html = environment(self._result.lang, finalize).get_template("report/report.html").render(self._context)

@@ -7,6 +7,8 @@ from validator.outputs import ADJUSTED_FILE, BASELINES_FILE, DERIVED_COLUMN, MAR
 from validator.report.marking import failures_on_map
 from validator.result import Result
 
+_BETWEEN = ",\n"
+
 
 def geojson(result: Result) -> bytes:
     """Longitude and latitude on the world datum. A station with no known place on earth has no geometry."""
@@ -25,13 +27,18 @@ def geojson(result: Result) -> bytes:
     ]
     for baseline in result.baselines:
         ends = [baseline.origin, baseline.target]
-        line = {"type": "LineString", "coordinates": [places[name] for name in ends]} if places.keys() >= set(ends) else None
-        features.append(_feature(line, **baseline.model_dump(), kind="baseline", failed=failed.lines.get(frozenset(ends), [])))
-    return json.dumps({"type": "FeatureCollection", "generator": MARK, "features": features}, ensure_ascii=False).encode()
+        line = (
+            {"type": "LineString", "coordinates": [places[name] for name in ends]}
+            if places.keys() >= set(ends)
+            else None
+        )
+        facts = {"from": ends[0], "to": ends[1], "session": baseline.session, "length": baseline.length}
+        features.append(_feature(line, kind="baseline", **facts, failed=failed.lines.get(frozenset(ends), [])))
+    return f'{{"type": "FeatureCollection", "generator": "{MARK}", "features": [\n{_BETWEEN.join(features)}\n]}}\n'.encode()
 
 
-def _feature(geometry: object, **properties: object) -> dict[str, object]:
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
+def _feature(geometry: object, **properties: object) -> str:
+    return json.dumps({"type": "Feature", "geometry": geometry, "properties": properties}, ensure_ascii=False)
 
 
 def derived_tables(result: Result) -> dict[str, bytes]:
@@ -39,9 +46,35 @@ def derived_tables(result: Result) -> dict[str, bytes]:
     if not result.processed_baselines:
         return {}
     maker = f"railcheck {result.tool.version}"
-    header = ["session", "from", "to", "dx", "dy", "dz", "cxx", "cxy", "cxz", "cyy", "cyz", "czz", "solution", "start", "end"]
+    header = [
+        "session",
+        "from",
+        "to",
+        "dx",
+        "dy",
+        "dz",
+        "cxx",
+        "cxy",
+        "cxz",
+        "cyy",
+        "cyz",
+        "czz",
+        "solution",
+        "start",
+        "end",
+    ]
     rows = [
-        [b.session or "", b.origin, b.target, *(f"{x:.4f}" for x in b.vector), *(f"{c:.6e}" for c in b.covariance), b.solution or "", b.start, b.end, maker]
+        [
+            b.session or "",
+            b.origin,
+            b.target,
+            *(f"{x:.4f}" for x in b.vector),
+            *(f"{c:.6e}" for c in b.covariance),
+            b.solution or "",
+            b.start,
+            b.end,
+            maker,
+        ]
         for b in result.processed_baselines
     ]
     tables = {BASELINES_FILE: csv_for_excel([[*header, DERIVED_COLUMN], *rows])}
@@ -50,7 +83,14 @@ def derived_tables(result: Result) -> dict[str, bytes]:
         on_grid = all(point.north is not None for point in new)
         header = ["name", *(["north", "east"] if on_grid else []), "lat (deg)", "lon (deg)", "h", DERIVED_COLUMN]
         rows = [
-            [p.name, *([f"{p.north:.4f}", f"{p.east:.4f}"] if on_grid else []), f"{p.lat:.10f}", f"{p.lon:.10f}", f"{p.h:.4f}", maker]
+            [
+                p.name,
+                *([f"{p.north:.4f}", f"{p.east:.4f}"] if on_grid else []),
+                f"{p.lat:.10f}",
+                f"{p.lon:.10f}",
+                f"{p.h:.4f}",
+                maker,
+            ]
             for p in new
         ]
         tables[ADJUSTED_FILE] = csv_for_excel([header, *rows])

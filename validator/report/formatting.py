@@ -8,7 +8,15 @@ from validator.wording import Language, listing, say
 
 ABSENT = "-"
 # Colour is never the only signal. The font has these, and so has CP949.
-SYMBOLS = {"pass": "○", "fail": "×", "warn": "△", "waived": "◇", "not_checked": "？", "not_applicable": "―", "incomplete": "△"}
+SYMBOLS = {
+    "pass": "○",
+    "fail": "×",
+    "warn": "△",
+    "waived": "◇",
+    "not_checked": "？",
+    "not_applicable": "―",
+    "incomplete": "△",
+}
 _MOST_DIGITS = 8
 _ORDER = ("fail", "not_checked", "warn", "waived")
 
@@ -32,8 +40,12 @@ def show(finding: Finding, rule: RuleResult, lang: Language) -> Shown:
     while margin < -1e-8 and digits < _MOST_DIGITS and round(value * factor, digits) == round(limit * factor, digits):
         digits += 1
     sign = "+" if round(margin * factor, digits) > 0 else "-" if margin < -1e-8 else ""
-    shown_limit = _figure(limit, factor, suffix, digits) if abs(value) <= 10 * abs(limit) else quantity(limit, finding.unit, lang)
-    return Shown(_figure(value, factor, suffix, digits), shown_limit, sign + _figure(abs(margin), factor, suffix, digits))
+    shown_limit = (
+        _figure(limit, factor, suffix, digits) if abs(value) <= 10 * abs(limit) else quantity(limit, finding.unit, lang)
+    )
+    return Shown(
+        _figure(value, factor, suffix, digits), shown_limit, sign + _figure(abs(margin), factor, suffix, digits)
+    )
 
 
 def quantity(value: float | None, unit: str, lang: Language) -> str:
@@ -46,7 +58,11 @@ def _scale(unit: str, size: float, lang: Language) -> tuple[float, str, int]:
     if unit == "m":
         return (1000, " mm", 1) if size < 1 else (1, " m", 3 if size < 10 else 1)
     if unit == "s":
-        return (1 / 60, say("terms.unit-minute", lang), 1) if size >= 300 else (1, say("terms.unit-s", lang), 0 if size >= 10 else 1)
+        return (
+            (1 / 60, say("terms.unit-minute", lang), 1)
+            if size >= 300
+            else (1, say("terms.unit-s", lang), 0 if size >= 10 else 1)
+        )
     return {"deg": (1, "°", 0), "count": (1, "", 0)}.get(unit, (1, "", 2))
 
 
@@ -71,7 +87,10 @@ def where_text(places: Sequence[Where], lang: Language, most: int = 4) -> str:
     for place in places:
         own = rows.setdefault(f"{place['file']} [{place['sheet']}]" if "sheet" in place else place["file"], [])
         own += [] if place["row"] is None else [place["row"]]
-    texts = [say("input.place-row", lang, place=name, row=listing(sorted(set(own)), most)) if own else name for name, own in rows.items()]
+    texts = [
+        say("input.place-row", lang, place=name, row=listing(sorted(set(own)), most)) if own else name
+        for name, own in rows.items()
+    ]
     return listing(texts, most)
 
 

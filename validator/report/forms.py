@@ -21,10 +21,19 @@ def results_form(book: Book, result: Result) -> None:
     page = book.sheet(name, [16] * len(header))
     page.title(name)
     heights = say(f"report.heights-{result.project['heights']}", result.lang)
-    page.rows([[result.project.get("name")], [result.project.get("crs")], [f"{heights}. {say('sheets.form-results-note', result.lang)}"]])
+    page.rows(
+        [
+            [result.project.get("name")],
+            [result.project.get("crs")],
+            [f"{heights}. {say('sheets.form-results-note', result.lang)}"],
+        ]
+    )
     ordered = sorted(result.points, key=lambda point: math.inf if point.along is None else point.along)
     legs = [_leg(point, following) for point, following in pairwise(ordered)] + [(None, None, None)]
-    rows = ([p.name, p.north, p.east, length, bearing, p.height, dms] for p, (length, bearing, dms) in zip(ordered, legs, strict=False))
+    rows = (
+        [p.name, p.north, p.east, length, bearing, p.height, dms]
+        for p, (length, bearing, dms) in zip(ordered, legs, strict=False)
+    )
     page.table(header, rows, ["", _METRES, _METRES, _METRES, "0.000000", _METRES], ruled=True)
 
 
@@ -42,17 +51,45 @@ def accuracy_form(book: Book, result: Result) -> None:
     (name,) = headings(result, "form-accuracy")
     page = book.sheet(name, [16] * 9)
     page.title(name)
-    amount = say("sheets.form-amount", lang, points=sum(s.kind == "new" for s in result.stations), baselines=len(result.baselines))
+    amount = say(
+        "sheets.form-amount",
+        lang,
+        points=sum(s.kind == "new" for s in result.stations),
+        baselines=len(result.baselines),
+    )
     details = result.project | {"amount": amount}
     for left, right in _JOB_HEADER:
-        page.rows([[say(f"report.project-{left}", lang), details.get(left), None, None, say(f"report.project-{right}", lang), details.get(right)]])
+        page.rows(
+            [
+                [
+                    say(f"report.project-{left}", lang),
+                    details.get(left),
+                    None,
+                    None,
+                    say(f"report.project-{right}", lang),
+                    details.get(right),
+                ]
+            ]
+        )
     page.rows([[]])
-    held, free, slope_rule = result.adjustment, result.free_adjustment, _rule(result, "held_residuals", "slope_residual")
+    held, free, slope_rule = (
+        result.adjustment,
+        result.free_adjustment,
+        _rule(result, "held_residuals", "slope_residual"),
+    )
     limits = dict(zip(slope_rule.rows.baselines or [], slope_rule.rows.limits, strict=False)) if slope_rule else {}
     page.spanning(list(zip(headings(result, "form-baseline-groups"), (3, 4, 2), strict=True)))
     rows = (
         # The limit on component residuals is missing from our copy of the form, so its cell stays empty.
-        [b.origin, b.target, b.length, *((free and free.baselines.residual[row]) or [None] * 3), None, held and held.baselines.slope[row], limits.get(row)]
+        [
+            b.origin,
+            b.target,
+            b.length,
+            *((free and free.baselines.residual[row]) or [None] * 3),
+            None,
+            held and held.baselines.slope[row],
+            limits.get(row),
+        ]
         for row, b in enumerate(result.baselines)
     )
     page.table(headings(result, "form-baselines"), rows, ["", "", _METRES, *[_FINE] * 6], ruled=True)
@@ -73,4 +110,6 @@ def _rule(result: Result, measure: str, quantity: str) -> RuleResult | None:
 
 
 def _judged(rule: RuleResult | None) -> dict[str, float | None]:
-    return {subject[0]: limit for subject, limit in zip(rule.rows.subjects, rule.rows.limits, strict=True)} if rule else {}
+    return (
+        {subject[0]: limit for subject, limit in zip(rule.rows.subjects, rule.rows.limits, strict=True)} if rule else {}
+    )

@@ -26,7 +26,11 @@ def failures_on_map(result: Result) -> Marked:
     for rule in result.rules:
         for finding in (finding for finding in rule.findings if finding.status == "fail"):
             names = stations_of(rule, finding.subject)
-            lines = [marked.lines.setdefault(frozenset(pair), []) for pair in pairwise([*names, *names[:1]]) if len(names) > 1]
+            lines = [
+                marked.lines.setdefault(frozenset(pair), [])
+                for pair in pairwise([*names, *names[:1]])
+                if len(names) > 1
+            ]
             for rules in lines or [marked.points.setdefault(name, []) for name in names]:
                 if rule.id not in rules:
                     rules.append(rule.id)

@@ -32,7 +32,9 @@ class Overview:
 def overview_of(result: Result, path: str, folder: str) -> Overview:
     statuses = {(rule.id, rule.title): rule.status for rule in result.rules}
     problems = [f"{item.heading}: {item.text}" for item in things_to_fix(result)]
-    return Overview(path, folder, result.verdict, result.project, result.standard.id, len(result.points), statuses, problems)
+    return Overview(
+        path, folder, result.verdict, result.project, result.standard.id, len(result.points), statuses, problems
+    )
 
 
 def things_to_fix(result: Result) -> list[Item]:
@@ -40,7 +42,13 @@ def things_to_fix(result: Result) -> list[Item]:
     lang, titles, items = result.lang, {rule.id: rule.title for rule in result.rules}, []
     for cause in result.diagnoses:
         rules = listing(dict.fromkeys(titles[each.rule] for each in cause.explains), most=3)
-        heading = say("report.cause-heading", lang, cause=say(f"terms.cause-{cause.cause}", lang), rules=rules, count=len(cause.explains))
+        heading = say(
+            "report.cause-heading",
+            lang,
+            cause=say(f"terms.cause-{cause.cause}", lang),
+            rules=rules,
+            count=len(cause.explains),
+        )
         items.append(Item("fail", heading, cause.message, cause.action))
     explained = {(each.rule, tuple(each.subject)) for cause in result.diagnoses for each in cause.explains}
     for rule in (rule for rule in result.rules if rule.status == "fail"):

@@ -5,6 +5,7 @@ Both get the result attached, and neither may fetch anything: all that a report 
 
 import io
 import os
+import zlib
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from datetime import UTC, datetime
@@ -15,6 +16,7 @@ from validator.outputs import FORMAT_FILES, MARK, fingerprint
 
 ENGINE_VARIABLE = "RAILCHECK_PDF_ENGINE"
 _ATTACHED = FORMAT_FILES["json"]
+_QUICK = 3  # zlib level
 
 
 def render_pdf(html: str, result_json: bytes, created: str, headings: Sequence[str]) -> bytes:
@@ -36,9 +38,21 @@ def _load_weasyprint() -> Any:
 
 def _by_weasyprint(weasyprint: Any, html: str, result_json: bytes, created: datetime) -> bytes:
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    attachment = weasyprint.Attachment(file_obj=io.BytesIO(result_json), name=_ATTACHED, relationship="Data", created=created, modified=created)
+    attachment = weasyprint.Attachment(
+        file_obj=io.BytesIO(result_json), name=_ATTACHED, relationship="Data", created=created, modified=created
+    )
+
+    def pack_attachment(_: object, pdf: Any) -> None:
+        # Left to the library, a large result is compressed twice at the slowest level: a minute for a national line.
+        for stream in (each for each in pdf.objects if getattr(each, "extra", {}).get("Type") == "/EmbeddedFile"):
+            stream.stream, stream.compress = [zlib.compress(result_json, _QUICK)], False
+            stream.extra["Filter"] = "/FlateDecode"
+
     pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
-        pdf_variant="pdf/a-3b", attachments=[attachment], pdf_identifier=f"{MARK}{fingerprint(result_json)}".encode()
+        pdf_variant="pdf/a-3b",
+        attachments=[attachment],
+        finisher=pack_attachment,
+        pdf_identifier=f"{MARK}{fingerprint(result_json)}".encode(),
     )
     return pdf
 
@@ -63,6 +77,7 @@ def _by_plutoprint(html: str) -> bytes:
 def _finished(pdf: bytes, result_json: bytes, headings: Sequence[str]) -> bytes:
     """plutoprint writes neither attachments nor bookmarks."""
     from pypdf import PdfWriter
+    from pypdf.generic import NameObject
 
     writer, out = PdfWriter(clone_from=io.BytesIO(pdf)), io.BytesIO()
     pages = [{"".join(line.split()) for line in page.extract_text().splitlines()} for page in writer.pages]
@@ -70,7 +85,8 @@ def _finished(pdf: bytes, result_json: bytes, headings: Sequence[str]) -> bytes:
     for heading in headings:
         page = next((n for n in range(page, len(pages)) if "".join(heading.split()) in pages[n]), page)
         writer.add_outline_item(heading, page)
-    writer.add_attachment(_ATTACHED, result_json)
+    attached: Any = writer.add_attachment(_ATTACHED, zlib.compress(result_json, _QUICK)).pdf_object
+    attached["/EF"]["/F"][NameObject("/Filter")] = NameObject("/FlateDecode")
     writer.add_metadata({"/Keywords": MARK})
     writer.write(out)
     return out.getvalue()

@@ -67,8 +67,12 @@ def page_one(result: Result) -> PageOne:
         return first(rows, count)
 
     waivers = fitting(result.waivers, lambda waiver: _lines(clip(waiver.reason, 80) + " " * 50), 0.3, 3)
-    items = fitting(things_to_fix(result), lambda item: sum(map(_lines, item[1:])) + 0.5, 0.9 if result.warnings else 0.99, 1)
-    return PageOne(items, waivers, fitting(result.warnings, _lines, 1, 3), Counter(rule.status for rule in result.rules))
+    items = fitting(
+        things_to_fix(result), lambda item: sum(map(_lines, item[1:])) + 0.5, 0.9 if result.warnings else 0.99, 1
+    )
+    return PageOne(
+        items, waivers, fitting(result.warnings, _lines, 1, 3), Counter(rule.status for rule in result.rules)
+    )
 
 
 def _lines(text: str) -> float:
@@ -99,13 +103,18 @@ def measured_occupations(result: Result) -> Capped[Occupation]:
 
 def worst_by_count(study: CorsStudy) -> list[StudySolution]:
     """As in the source study, one solution for each number of CORS, falling: here, the worst of that number."""
-    by_count = {len(s.held): s for s in sorted(study.solutions, key=lambda s: s.rms or 0) if len(s.held) < len(study.cors)}
+    by_count = {
+        len(s.held): s for s in sorted(study.solutions, key=lambda s: s.rms or 0) if len(s.held) < len(study.cors)
+    }
     return [by_count[count] for count in sorted(by_count)[:_MOST_COUNTS][::-1]]
 
 
 def study_points(study: CorsStudy) -> Capped[int]:
     shown = worst_by_count(study)
-    return worst(range(len(study.points)), lambda row: max((math.hypot(s.north[row] or 0, s.east[row] or 0) for s in shown), default=0))
+    return worst(
+        range(len(study.points)),
+        lambda row: max((math.hypot(s.north[row] or 0, s.east[row] or 0) for s in shown), default=0),
+    )
 
 
 def study_solutions(study: CorsStudy) -> Capped[StudySolution]:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import tempfile
 import zipfile
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -13,7 +14,14 @@ _LAST_ROW = 1_048_575
 _LONGEST_TEXT = 32_767
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14},
-    "head": {"bold": True, "bg_color": "#DCE7F1", "border": 1, "align": "center", "valign": "vcenter", "text_wrap": True},
+    "head": {
+        "bold": True,
+        "bg_color": "#DCE7F1",
+        "border": 1,
+        "align": "center",
+        "valign": "vcenter",
+        "text_wrap": True,
+    },
     "example": {"italic": True, "font_color": "#7A8691"},
     "text": {"num_format": "@"},
     "wrap": {"text_wrap": True, "valign": "top"},
@@ -26,13 +34,18 @@ class Book:
         import xlsxwriter
 
         self._data = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._data, {"in_memory": True, "remove_timezone": True})
+        self._scratch = tempfile.TemporaryDirectory(prefix="railcheck-", ignore_cleanup_errors=True)
+        # Rows go to disk as they are written: a national line has ten million cells.
+        options = {"constant_memory": True, "tmpdir": self._scratch.name, "remove_timezone": True}
+        self._book = xlsxwriter.Workbook(self._data, options)
         self._formats: dict[tuple[str, bool], Any] = {}
 
     def sheet(self, name: str, widths: Sequence[float] = (), text_columns: Sequence[int] = ()) -> "Page":
         name = re.sub(r"[\[\]:*?/\\]", "_", name)[:28].strip("'") or "Sheet"
         taken = {sheet.name.casefold() for sheet in self._book.worksheets()}
-        sheet = self._book.add_worksheet(next(n for k in range(999) if (n := f"{name} {k + 1}" if k else name).casefold() not in taken))
+        sheet = self._book.add_worksheet(
+            next(n for k in range(999) if (n := f"{name} {k + 1}" if k else name).casefold() not in taken)
+        )
         sheet.set_paper(9)
         sheet.fit_to_pages(1, 0)
         sheet.set_column(0, 40, 14)
@@ -48,7 +61,8 @@ class Book:
         return self._formats[style, ruled]
 
     def close(self, is_report: bool = True) -> bytes:
-        self._book.close()
+        with self._scratch:
+            self._book.close()
         if is_report:
             with zipfile.ZipFile(self._data, "a") as archive:
                 archive.comment = MARK.encode()
@@ -82,7 +96,9 @@ class Page:
                     self._sheet.write_blank(self._row, column, None, look)
             self._row += 1
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]], styles: Sequence[str] = (), ruled: bool = False) -> None:
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[object]], styles: Sequence[str] = (), ruled: bool = False
+    ) -> None:
         top = self._row
         self.rows([header], style="head")
         self.rows(rows, styles, ruled)

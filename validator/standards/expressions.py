@@ -72,7 +72,9 @@ class Expression:
     @property
     def is_condition(self) -> bool:
         tree = self._tree
-        return isinstance(tree, ast.Compare | ast.BoolOp) or (isinstance(tree, ast.UnaryOp) and isinstance(tree.op, ast.Not))
+        return isinstance(tree, ast.Compare | ast.BoolOp) or (
+            isinstance(tree, ast.UnaryOp) and isinstance(tree.op, ast.Not)
+        )
 
     @property
     def names(self) -> list[str]:
@@ -105,7 +107,9 @@ def _check(node: ast.expr, columns: Collection[str]) -> None:
         case ast.Name(id=name):
             if name not in columns and name not in UNITS:
                 hint = suggestion(name, [*columns, *UNITS])
-                raise ExpressionError(Message("input.expression-name", name=name, hint=hint, columns=", ".join(columns)))
+                raise ExpressionError(
+                    Message("input.expression-name", name=name, hint=hint, columns=", ".join(columns))
+                )
             children = []
         case ast.BinOp(left, op, right) if type(op) in _ARITHMETIC:
             children = [left, right]
@@ -120,7 +124,9 @@ def _check(node: ast.expr, columns: Collection[str]) -> None:
         case ast.Call(ast.Name(id=name), children, []) if name in _FUNCTIONS and _FUNCTIONS[name][1] == len(children):
             pass
         case _:
-            raise ExpressionError(Message("input.expression-part", part=ast.unparse(node), functions=", ".join(_FUNCTIONS)))
+            raise ExpressionError(
+                Message("input.expression-part", part=ast.unparse(node), functions=", ".join(_FUNCTIONS))
+            )
     for child in children:
         _check(child, columns)
 
@@ -148,7 +154,9 @@ def _evaluate(node: ast.expr, columns: Mapping[str, Floats]) -> Any:
             return np.where(reduce(known, truths) == decisive, decisive, reduce(strict, truths))
         case ast.IfExp(test, body, orelse):
             truth = _truth(_evaluate(test, columns))
-            return np.where(truth == 1, _evaluate(body, columns), np.where(truth == 0, _evaluate(orelse, columns), np.nan))
+            return np.where(
+                truth == 1, _evaluate(body, columns), np.where(truth == 0, _evaluate(orelse, columns), np.nan)
+            )
         case ast.Call(ast.Name(id=name), arguments):
             return _FUNCTIONS[name][0](*(_evaluate(argument, columns) for argument in arguments))
     raise AssertionError("unchecked expression")
@@ -170,14 +178,19 @@ def _describe(node: ast.expr, lang: Language, around: int) -> str:
             _, symbol, precedence = _ARITHMETIC[type(op)]
             text = inner(left, precedence + isinstance(op, ast.Pow)) + symbol + inner(right, precedence + 1)
         case ast.UnaryOp(op, operand):
-            text = say("terms.not", lang, what=inner(operand, 9)) if isinstance(op, ast.Not) else f"-{inner(operand, 9)}"
+            text = (
+                say("terms.not", lang, what=inner(operand, 9)) if isinstance(op, ast.Not) else f"-{inner(operand, 9)}"
+            )
         case ast.Compare(left, [op], [right]):
             text, precedence = f"{inner(left, 3)} {_COMPARISONS[type(op)][1]} {inner(right, 3)}", 2
         case ast.BoolOp(op, values):
             word = say("terms.or" if isinstance(op, ast.Or) else "terms.and", lang)
             text, precedence = word.join(inner(value, 2) for value in values), 1
         case ast.IfExp(test, body, orelse):
-            text, precedence = say("terms.if", lang, test=inner(test), then=inner(body, 1), otherwise=inner(orelse, 1)), 0
+            text, precedence = (
+                say("terms.if", lang, test=inner(test), then=inner(body, 1), otherwise=inner(orelse, 1)),
+                0,
+            )
         case ast.Call(ast.Name(id=name), arguments):
             text = f"{ {'sqrt': '√', 'normal_quantile': 'z'}.get(name, name) }({', '.join(map(inner, arguments))})"
     return f"({text})" if precedence < around else text

@@ -102,7 +102,9 @@ def _build(chain: list[_Link]) -> Standard:
                 log.fault("input.rule-unknown", link.source, rule=rule_id, hint=suggestion(rule_id, entries))
                 continue
             entries[rule_id], origins[rule_id] = _merge(entries.get(rule_id, {}), entry, link.file.id), link.source
-    enabled = {rule_id: RuleEntry.model_validate(keys) for rule_id, keys in entries.items() if keys.get("enabled", True)}
+    enabled = {
+        rule_id: RuleEntry.model_validate(keys) for rule_id, keys in entries.items() if keys.get("enabled", True)
+    }
     rules = [rule for rule_id, entry in enabled.items() if (rule := _rule(rule_id, entry, origins[rule_id], log))]
     if not log.faults and not any(rule.level == "required" for rule in rules):
         log.fault("input.no-rules", top.source)
@@ -152,7 +154,9 @@ def _rule(rule_id: str, entry: RuleEntry, source: Source, log: Log) -> Rule | No
             if name in _LIMITS and formula.is_condition:
                 log.fault("input.rule-limit", source, rule=rule_id)
         except ExpressionError as error:
-            log.fault("input.expression", source, key=f"rules.{rule_id}.{name}", text=formula.text[:80], why=error.complaint)
+            log.fault(
+                "input.expression", source, key=f"rules.{rule_id}.{name}", text=formula.text[:80], why=error.complaint
+            )
     return Rule(
         id=rule_id,
         title=entry.title or words(rule_id),

@@ -18,7 +18,9 @@ def check_waivers(project: Project, standard: Standard, log: Log) -> None:
     waivable = {rule.id for each in (standard, *map(bundled, bundled_ids())) for rule in each.rules if rule.waivable}
     for waiver in (waiver for waiver in project.waivers if waiver.rule not in waivable):
         hint = suggestion(waiver.rule, waivable)
-        log.fault("input.not-waivable", project.source, rule=waiver.rule, hint=hint, choices=", ".join(sorted(waivable)))
+        log.fault(
+            "input.not-waivable", project.source, rule=waiver.rule, hint=hint, choices=", ".join(sorted(waivable))
+        )
 
 
 def unused_waivers(project: Project, assessments: Sequence[Assessment], are_honoured: bool) -> list[Remark]:

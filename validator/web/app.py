@@ -81,7 +81,9 @@ def asset(name: str) -> FileResponse:
 @routes.get("/blank.xlsx")
 def blank() -> Response:
     disposition = f"attachment; filename*=UTF-8''{quote(WORKBOOK_NAME)}"
-    return Response(blank_workbook(), media_type="application/octet-stream", headers={"Content-Disposition": disposition})
+    return Response(
+        blank_workbook(), media_type="application/octet-stream", headers={"Content-Disposition": disposition}
+    )
 
 
 @routes.post("/checks")
@@ -125,7 +127,9 @@ def _prepare_check(job: WebJob, form: FormData) -> Work:
     else:
         raise refusal("input.nothing-to-check")
     crs, reprocess = _text(form, "crs"), bool(_text(form, "reprocess"))
-    return partial(run_check, standard=standard, crs=crs, reprocess=reprocess, lang="en" if _text(form, "lang") == "en" else "ko")
+    return partial(
+        run_check, standard=standard, crs=crs, reprocess=reprocess, lang="en" if _text(form, "lang") == "en" else "ko"
+    )
 
 
 def _prepare_conversion(job: WebJob, form: FormData) -> Work:

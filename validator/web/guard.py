@@ -20,7 +20,10 @@ _HEADERS = {
 
 async def guard(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
     host, origin = request.headers.get("host", ""), request.headers.get("origin")
-    is_foreign_post = request.method != "GET" and request.headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
+    is_foreign_post = request.method != "GET" and request.headers.get("sec-fetch-site", "none") not in (
+        "none",
+        "same-origin",
+    )
     if not _OWN_HOST.fullmatch(host) or origin not in (None, f"http://{host}") or is_foreign_post:
         return PlainTextResponse(say("web.foreign", "ko"), 403)
     # A body must declare its size, which the server then holds it to.

@@ -31,7 +31,14 @@ def run_check(job: WebJob, standard: str | None, crs: str | None, reprocess: boo
     job.stage, job.share = Message("web.writing"), None
     job.downloads = {path.name: path for path in write_report(result, job.folder / "out")}
     findings = {rule.id: worst_first(rule)[:_MOST_FINDINGS] for rule in result.rules}
-    return {"template": "result", "r": result, "items": things_to_fix(result), "findings": findings, "stations_of": stations_of, "map": _map(result)}
+    return {
+        "template": "result",
+        "r": result,
+        "items": things_to_fix(result),
+        "findings": findings,
+        "stations_of": stations_of,
+        "map": _map(result),
+    }
 
 
 def _map(result: Result) -> dict[str, object]:
@@ -46,7 +53,9 @@ def _map(result: Result) -> dict[str, object]:
     }
 
 
-def run_conversion(job: WebJob, table: Path, common: Path | None, source: str, target: str, choices: dict[str, Any]) -> dict[str, Any]:
+def run_conversion(
+    job: WebJob, table: Path, common: Path | None, source: str, target: str, choices: dict[str, Any]
+) -> dict[str, Any]:
     job.stage = Message("web.converting")
     conversion = convert(table, source, target, common=common, **choices)
     job.downloads = {conversion.path.name: conversion.path}
@@ -59,7 +68,9 @@ def source_rows(job: WebJob, result: Result, places: list[Source]) -> list[dict[
     log, tables = Log(), []
     with open_submission(job.submission, log) as submission:
         for table in result.tables:
-            rows = sorted({place.row for place in places if place.row and (place.file, place.sheet) == (table.file, table.sheet)})
+            rows = sorted(
+                {place.row for place in places if place.row and (place.file, place.sheet) == (table.file, table.sheet)}
+            )
             if not rows:
                 continue
             while archive := next((e for e in submission.entries if table.file.startswith(f"{e.name}/")), None):
@@ -71,5 +82,7 @@ def source_rows(job: WebJob, result: Result, places: list[Source]) -> list[dict[
             else:
                 cells = [[line] for line in decode(data, Source(table.file))[0].splitlines()]
             shown = [(row, [tidy(cell) for cell in cells[row - 1]]) for row in rows[:20]]
-            tables.append({"file": table.file, "sheet": table.sheet, "header": [text for text, _ in table.columns], "rows": shown})
+            tables.append(
+                {"file": table.file, "sheet": table.sheet, "header": [text for text, _ in table.columns], "rows": shown}
+            )
     return tables

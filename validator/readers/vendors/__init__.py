@@ -33,7 +33,9 @@ def recognise(start: str) -> Vendor | None:
     return next((vendor for vendor in VENDORS if re.search(vendor.signature, start)), None)
 
 
-def read_export(vendor: Vendor, data: bytes, source: Source, stations: Collection[str], utc_offset: float, log: Log) -> Baselines:
+def read_export(
+    vendor: Vendor, data: bytes, source: Source, stations: Collection[str], utc_offset: float, log: Log
+) -> Baselines:
     export, faults_before = Export(source, stations, utc_offset, log), len(log.faults)
     vendor.read(data, export)
     if not export.vectors and len(log.faults) == faults_before:

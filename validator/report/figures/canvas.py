@@ -85,19 +85,41 @@ def place_labels(axes: Axes, labels: Iterable[tuple[str, Floats, str]], marks: F
     figure.set_layout_engine("none")  # nothing may move once the labels are placed
     frame, font = axes.get_window_extent(), font_manager.FontProperties(size=LABEL_SIZE)
     centres = axes.transData.transform(marks)
-    taken = np.vstack([np.hstack([centres - 3, centres + 3]), *(text.get_window_extent().extents for text in axes.texts)])
+    taken = np.vstack(
+        [np.hstack([centres - 3, centres + 3]), *(text.get_window_extent().extents for text in axes.texts)]
+    )
     placed = 0
     for tried, (text, place, colour) in enumerate(labels):
         if placed >= most or tried >= 10 * most:
             break
-        half = np.array([text_to_path.get_text_width_height_descent(short(text), font, ismath=False)[0] + 2, LABEL_SIZE + 2]) / 2
+        half = (
+            np.array(
+                [text_to_path.get_text_width_height_descent(short(text), font, ismath=False)[0] + 2, LABEL_SIZE + 2]
+            )
+            / 2
+        )
         for side in _PLACES:
             offset = np.array(side) * (half + _CLEARANCE * (0.7 if all(side) else 1))
             centre = axes.transData.transform(place) + offset
             low, high = centre - half, centre + half
-            if frame.contains(*low) and frame.contains(*high) and not ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1).any():
+            if (
+                frame.contains(*low)
+                and frame.contains(*high)
+                and not ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1).any()
+            ):
                 backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.4}
-                axes.annotate(short(text), tuple(place), tuple(offset), textcoords="offset points", ha="center", va="center", size=LABEL_SIZE, color=colour, bbox=backing, zorder=8)
+                axes.annotate(
+                    short(text),
+                    tuple(place),
+                    tuple(offset),
+                    textcoords="offset points",
+                    ha="center",
+                    va="center",
+                    size=LABEL_SIZE,
+                    color=colour,
+                    bbox=backing,
+                    zorder=8,
+                )
                 taken, placed = np.vstack([taken, np.r_[low, high]]), placed + 1
                 break
 

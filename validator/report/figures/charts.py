@@ -24,8 +24,13 @@ from validator.report.figures.canvas import (
 from validator.result import Occupation, Result, RuleResult
 from validator.wording import say
 
-_MOST_MARKS, _MOST_OCCUPATIONS = 1500, 52
-_STYLES = {"pass": (BLUE, "o", ""), "waived": (AMBER, "D", "..."), "warn": (AMBER, "^", "..."), "fail": (RED, "x", "////")}
+_MOST_MARKS, _MOST_OCCUPATIONS = 500, 52
+_STYLES = {
+    "pass": (BLUE, "o", ""),
+    "waived": (AMBER, "D", "..."),
+    "warn": (AMBER, "^", "..."),
+    "fail": (RED, "x", "////"),
+}
 
 
 def _rule(result: Result, *measures: str) -> RuleResult | None:
@@ -39,9 +44,13 @@ def spacing_strip(result: Result) -> Figure | None:
     if not rule or not route or not along:
         return None
     bars: dict[str, list[tuple[float, float, float]]] = {}
-    for number, (subject, value, status) in enumerate(zip(rule.rows.subjects, rule.rows.values, rule.rows.statuses, strict=True)):
+    for number, (subject, value, status) in enumerate(
+        zip(rule.rows.subjects, rule.rows.values, rule.rows.statuses, strict=True)
+    ):
         if value is not None and along.keys() >= set(subject):
-            ends = [float(np.clip(along[name], route.start, np.inf if route.end is None else route.end)) for name in subject]
+            ends = [
+                float(np.clip(along[name], route.start, np.inf if route.end is None else route.end)) for name in subject
+            ]
             ends += [ends[0] + (-value if number == 0 and route.start is not None else value)] if len(ends) == 1 else []
             bars.setdefault(status, []).append((min(ends), max(ends), value))
     figure = new_figure(62)
@@ -53,7 +62,14 @@ def spacing_strip(result: Result) -> Figure | None:
             label = say(f"terms.status-{status}", lang)
             if is_crowded:
                 tallest = np.argsort(-height)[:_MOST_MARKS]
-                axes.plot((start + end)[tallest] / 2, height[tallest], marker, color=colour, ms=2 if status == "pass" else 5, label=label)
+                axes.plot(
+                    (start + end)[tallest] / 2,
+                    height[tallest],
+                    marker,
+                    color=colour,
+                    ms=2 if status == "pass" else 5,
+                    label=label,
+                )
             else:
                 fill = "#dce7f1" if status == "pass" else "white"
                 axes.bar(start, height, end - start, align="edge", fc=fill, ec=colour, hatch=hatch, lw=0.6, label=label)
@@ -88,7 +104,9 @@ def shown_sessions(result: Result) -> tuple[dict[str, list[Occupation]], int]:
         if len(sessions[name]) <= room or not chosen:
             chosen.add(name)
             room -= len(sessions[name])
-    return {name: own[:_MOST_OCCUPATIONS] for name, own in sessions.items() if name in chosen}, len(sessions) - len(chosen)
+    return {name: own[:_MOST_OCCUPATIONS] for name, own in sessions.items() if name in chosen}, len(sessions) - len(
+        chosen
+    )
 
 
 def _failing_sessions(result: Result) -> set[str]:
@@ -102,17 +120,30 @@ def timeline(result: Result) -> Figure | None:
         return None
     rows = sum(map(len, sessions.values())) + 0.7 * len(sessions)
     figure = new_figure(20 + min(4.5, 128 / rows) * rows)
-    axes = figure.add_subplot(xlabel=say("report.timeline-minutes", lang) + (say("report.timeline-more", lang, count=left_out) if left_out else ""))
+    axes = figure.add_subplot(
+        xlabel=say("report.timeline-minutes", lang)
+        + (say("report.timeline-more", lang, count=left_out) if left_out else "")
+    )
     ticks: dict[float, str] = {}
     bars: dict[str, list[tuple[float, float, float]]] = {}
     level = 0.0
     for name, occupations in sessions.items():
         zero = min(datetime.fromisoformat(occupation.runs[0][0]) for occupation in occupations)
         caption = f"{'× ' if name in failing else ''}{short(name)}  {zero:%Y-%m-%d %H:%M}"
-        axes.text(1.01, level, caption, transform=axes.get_yaxis_transform(), va="center", size=7, color=RED if name in failing else INK)
+        axes.text(
+            1.01,
+            level,
+            caption,
+            transform=axes.get_yaxis_transform(),
+            va="center",
+            size=7,
+            color=RED if name in failing else INK,
+        )
         for occupation in occupations:
             ticks[level] = short(occupation.name)
-            claimed = [("book", occupation.declared)] if occupation.declared and occupation.evidence == "measured" else []
+            claimed = (
+                [("book", occupation.declared)] if occupation.declared and occupation.evidence == "measured" else []
+            )
             for kind, span in (*claimed, *((occupation.evidence, run) for run in occupation.runs)):
                 start, end = ((datetime.fromisoformat(time) - zero).total_seconds() / 60 for time in span)
                 bars.setdefault(kind, []).append((level, end - start, start))
@@ -147,16 +178,35 @@ def misclosures(result: Result) -> Figure | None:
             if len(rows := np.flatnonzero(statuses == status)):
                 rows = rows[np.argsort(-values[rows])][:: len(rows) // _MOST_MARKS + 1]
                 label = say(f"terms.status-{status}", lang)
-                axes.plot(across[rows], np.maximum(values[rows], 0.1), marker, color=colour, ms=2.5 if status == "pass" else 4, mew=0.8, label=label)
+                axes.plot(
+                    across[rows],
+                    np.maximum(values[rows], 0.1),
+                    marker,
+                    color=colour,
+                    ms=2.5 if status == "pass" else 4,
+                    mew=0.8,
+                    label=label,
+                )
         reach = np.array([np.nanmin(across) * 0.8, np.nanmax(across) * 1.1])
-        axes.plot(reach, np.full(2, np.nanmax(limits)) if is_constant else reach, "--", color=INK, lw=0.9, label=say("report.limit", lang))
+        axes.plot(
+            reach,
+            np.full(2, np.nanmax(limits)) if is_constant else reach,
+            "--",
+            color=INK,
+            lw=0.9,
+            label=say("report.limit", lang),
+        )
         axes.set(title=rule.title, yscale="log", xscale="linear" if is_constant else "log", ylabel="mm")
         axes.set_xlabel(say("report.plot-rank" if is_constant else "report.plot-limit", lang))
         for axis in (axes.yaxis,) if is_constant else (axes.xaxis, axes.yaxis):
             low, high = axis.get_view_interval()
             steps = (1, 2, 5) if high / low < 300 else (1,)
-            axis.set_ticks([t for p in range(-1, 11) for step in steps if low <= (t := step * 10.0**p) <= high] or [low, high])
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.3g}" if value < 1000 else f"{value:,.0f}"))
+            axis.set_ticks(
+                [t for p in range(-1, 11) for step in steps if low <= (t := step * 10.0**p) <= high] or [low, high]
+            )
+            axis.set_major_formatter(
+                FuncFormatter(lambda value, _: f"{value:,.3g}" if value < 1000 else f"{value:,.0f}")
+            )
             axis.set_minor_formatter(NullFormatter())
         if is_constant:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
@@ -179,10 +229,14 @@ def cors_differences(result: Result) -> Figure | None:
             np.array([[getattr(solution, axis)[row] for row in rows] for solution in solutions], dtype=float) * 1000,
             np.array([point[axis] for point in published["points"].values()], dtype=float).T,
         )
-        for axes, (names, counts), values, title in zip(panels[level], (ours, theirs), series, ("ours", "published"), strict=True):
+        for axes, (names, counts), values, title in zip(
+            panels[level], (ours, theirs), series, ("ours", "published"), strict=True
+        ):
             for count, line in zip(counts, values, strict=True):
                 colour, marker = looks.get(count, (INK, "d"))
-                axes.plot(line, marker=marker, color=colour, ms=3, lw=0.7, label=say("report.cors-count", lang, count=count))
+                axes.plot(
+                    line, marker=marker, color=colour, ms=3, lw=0.7, label=say("report.cors-count", lang, count=count)
+                )
             if np.nanmax(np.abs(values), initial=0) > 100:  # the solution with no CORS would flatten the rest
                 axes.set_yscale("symlog", linthresh=10)
                 axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
@@ -212,7 +266,13 @@ def legacy_vectors(result: Result) -> Figure | None:
     scatter.plot(*differences.T, "o", color=BLUE, ms=2.5)
     scatter.plot(0, 0, "+", color=INK, ms=9)
     reach = (-1.15 * longest, 1.15 * longest)
-    scatter.set(xlim=reach, ylim=reach, aspect="equal", xlabel=say("report.legacy-east", lang), ylabel=say("report.legacy-north", lang))
+    scatter.set(
+        xlim=reach,
+        ylim=reach,
+        aspect="equal",
+        xlabel=say("report.legacy-east", lang),
+        ylabel=say("report.legacy-north", lang),
+    )
     scatter.locator_params(nbins=5)
     scatter.grid()
     labels = ((point[0], place, INK) for point, place in zip(points, places, strict=True))

@@ -25,7 +25,7 @@ from validator.report.marking import failures_on_map
 from validator.result import Result, Station
 from validator.wording import say
 
-_MOST_ELLIPSES, _MOST_LINES, _CROWDED = 80, 6000, 150
+_MOST_ELLIPSES, _MOST_LINES, _CROWDED = 80, 2500, 150
 _MARKERS = {"new": ("o", INK, 3.6), "cors": ("s", BLUE, 6), "control": ("^", BLUE, 6.5)}
 
 
@@ -36,12 +36,20 @@ def _places(result: Result) -> dict[str, Floats]:
 def _near(result: Result) -> list[Station]:
     """The new points, and the control that is close enough not to shrink them to a dot."""
     placed = [station for station in result.stations if station.map]
-    new = np.array([station.map for station in placed if station.kind == "new"] or [s.map for s in placed]).reshape(-1, 2)
+    new = np.array([station.map for station in placed if station.kind == "new"] or [s.map for s in placed]).reshape(
+        -1, 2
+    )
     if not len(new):
         return []
     low, high = new.min(axis=0), new.max(axis=0)
     reach = max(0.35 * float((high - low).max()), 2000)
-    return [s for s in placed if s.map and (s.used or s.kind == "new" or not result.baselines) and np.all((low - reach <= s.map) & (s.map <= high + reach))]
+    return [
+        s
+        for s in placed
+        if s.map
+        and (s.used or s.kind == "new" or not result.baselines)
+        and np.all((low - reach <= s.map) & (s.map <= high + reach))
+    ]
 
 
 def network_map(result: Result) -> Figure | None:
@@ -52,17 +60,41 @@ def network_map(result: Result) -> Figure | None:
     figure, axes = _frame(marks, 150)
     _baselines(axes, result, places)
     if result.route and result.route.line:
-        axes.plot(*np.array(result.route.line).T[::-1], color=AMBER, lw=1.1, ls=(0, (7, 2, 1, 2)), label=say("terms.role-alignment", lang))
-    _lines(axes, failed.lines, places, color=RED, lw=1.5 if len(failed.lines) < _CROWDED else 0.6, ls=(0, (3, 1)), label=say("report.map-failed-line", lang))
+        axes.plot(
+            *np.array(result.route.line).T[::-1],
+            color=AMBER,
+            lw=1.1,
+            ls=(0, (7, 2, 1, 2)),
+            label=say("terms.role-alignment", lang),
+        )
+    _lines(
+        axes,
+        failed.lines,
+        places,
+        color=RED,
+        lw=1.5 if len(failed.lines) < _CROWDED else 0.6,
+        ls=(0, (3, 1)),
+        label=say("report.map-failed-line", lang),
+    )
     _stations(axes, stations, places, result)
     if failing := [places[name] for name in failed.points if name in places]:
         size = 9 if len(failing) < _CROWDED else 4
-        axes.plot(*np.array(failing).T, "x", color=RED, ms=size, mew=1.3, zorder=6, label=say("report.map-failed-point", lang))
+        axes.plot(
+            *np.array(failing[:: len(failing) // 800 + 1]).T,
+            "x",
+            color=RED,
+            ms=size,
+            mew=1.3,
+            zorder=6,
+            label=say("report.map-failed-point", lang),
+        )
     _ellipses(axes, result, {station.name: places[station.name] for station in stations})
     legend_below(figure, axes, columns=4)
     marked = failed.points.keys() | {name for pair in failed.lines for name in pair}
     stride = max(len(stations) // 40, 1)
-    ranked = sorted(enumerate(stations), key=lambda each: (each[1].name not in marked, each[1].kind == "new", each[0] % stride))
+    ranked = sorted(
+        enumerate(stations), key=lambda each: (each[1].name not in marked, each[1].kind == "new", each[0] % stride)
+    )
     place_labels(axes, ((s.name, places[s.name], RED if s.name in marked else INK) for _, s in ranked), marks)
     return figure
 
@@ -76,7 +108,9 @@ def tie_map(result: Result) -> Figure | None:
     marks = np.array([places[station.name] for station in stations])
     figure, axes = _frame(marks, 66)
     _baselines(axes, result, places)
-    _stations(axes, [station for station in stations if station.kind == "new" or station.name not in near], places, result)
+    _stations(
+        axes, [station for station in stations if station.kind == "new" or station.name not in near], places, result
+    )
     centre = np.median([places[name] for name in near], axis=0)
     labels = ((f"{s.name[:9]} {np.hypot(*(places[s.name] - centre)) / 1000:.0f} km", places[s.name], INK) for s in far)
     place_labels(axes, labels, marks)
@@ -97,9 +131,17 @@ def _frame(marks: Floats, tallest_mm: float) -> tuple[Figure, Axes]:
     bar, millimetre = round_figure(width / 5), width / WIDTH_MM
     start, level = left + 5 * millimetre, bottom + 4 * millimetre
     axes.plot([start, start + bar], [level, level], color=INK, lw=1.2, marker="|", ms=5, zorder=9)
-    axes.text(start + bar / 2, level + 1.2 * millimetre, f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m", ha="center", size=7)
+    axes.text(
+        start + bar / 2,
+        level + 1.2 * millimetre,
+        f"{bar / 1000:g} km" if bar >= 1000 else f"{bar:g} m",
+        ha="center",
+        size=7,
+    )
     top, right = bottom + height - 4 * millimetre, left + width - 6 * millimetre
-    axes.annotate("N", (right, top), (right, top - 11 * millimetre), ha="center", arrowprops={"arrowstyle": "-|>", "color": INK})
+    axes.annotate(
+        "N", (right, top), (right, top - 11 * millimetre), ha="center", arrowprops={"arrowstyle": "-|>", "color": INK}
+    )
     return figure, axes
 
 
@@ -121,11 +163,23 @@ def _stations(axes: Axes, stations: list[Station], places: dict[str, Floats], re
         if own:
             label = say("terms.role-control" if group == "control" else f"terms.kind-{group}", result.lang)
             small = len(own) > _CROWDED
-            axes.plot(*np.array(own[:: len(own) // 3000 + 1]).T, marker, color=colour, ms=size / 2.5 if small else size, mew=0, zorder=5, label=label)
+            axes.plot(
+                *np.array(own[:: len(own) // 800 + 1]).T,
+                marker,
+                color=colour,
+                ms=size / 2.5 if small else size,
+                mew=0,
+                zorder=5,
+                label=label,
+            )
 
 
 def _ellipses(axes: Axes, result: Result, places: dict[str, Floats]) -> None:
-    points = [p for p in (result.adjustment.points if result.adjustment else []) if p.name in places and p.ellipse[0] > 1e-6 and not p.held]
+    points = [
+        p
+        for p in (result.adjustment.points if result.adjustment else [])
+        if p.name in places and p.ellipse[0] > 1e-6 and not p.held
+    ]
     if not points:
         return
     points = points[:: len(points) // _MOST_ELLIPSES + 1]
