@@ -34,34 +34,31 @@ KOREAN_FILES = {
     "legacy": "구성과",
 }
 KOREAN_HEADERS = {
-
-        "name": "점명",
-        "north": "X좌표",
-        "east": "Y좌표",
-        "lat": "위도",
-        "lon": "경도",
-        "h": "타원체고",
-        "height": "표고"
-    ,
-
-        "kind": "구분",
-        "session": "세션",
-        "from": "시점",
-        "to": "종점",
-        "dx": "ΔX",
-        "dy": "ΔY",
-        "dz": "ΔZ",
-        "solution": "해"
-    ,
-
-        "start": "관측시작",
-        "end": "관측종료",
-        "interval_s": "수신간격(초)",
-        "mask_deg": "고도각",
-        "satellites": "위성수"
-    ,
-    "antenna_height_m": "안테나고(m)", "method": "관측방법", "distance_km": "거리(km)",
-    "forward_m": "왕측(m)", "backward_m": "복측(m)",
+    "name": "점명",
+    "north": "X좌표",
+    "east": "Y좌표",
+    "lat": "위도",
+    "lon": "경도",
+    "h": "타원체고",
+    "height": "표고",
+    "kind": "구분",
+    "session": "세션",
+    "from": "시점",
+    "to": "종점",
+    "dx": "ΔX",
+    "dy": "ΔY",
+    "dz": "ΔZ",
+    "solution": "해",
+    "start": "관측시작",
+    "end": "관측종료",
+    "interval_s": "수신간격(초)",
+    "mask_deg": "고도각",
+    "satellites": "위성수",
+    "antenna_height_m": "안테나고(m)",
+    "method": "관측방법",
+    "distance_km": "거리(km)",
+    "forward_m": "왕측(m)",
+    "backward_m": "복측(m)",
 }
 KOREAN_WORDS = {"cors": "위성기준점", "unified": "통합기준점", "triangulation": "삼각점", "benchmark": "수준점"}
 KOREAN_WORDS |= {"static": "정지측위", "fixed": "FIX", "float": "FLOAT"}
@@ -254,12 +251,14 @@ def _centre_line(random, length):
 
 def _cors_ties(sessions, all_along):
     """Two points that two sessions share, so that each long line is observed twice."""
+    if len(sessions) == 1:
+        return [sessions[0][:2]]
     ties = [set() for _ in sessions]
-    for first in range(len(sessions) - 1) if all_along else {0, len(sessions) - 2} - {-1}:
+    for first in range(len(sessions) - 1) if all_along else {0, len(sessions) - 2}:
         common = [name for name in sessions[first] if name in sessions[first + 1]][:2]
         ties[first].update(common)
         ties[first + 1].update(common)
-    return [sorted(names) for names in ties] if len(sessions) > 1 else [sessions[0][:2]]
+    return [sorted(names) for names in ties]
 
 
 def _observe(survey, random, sessions, ties, cors, noise):
@@ -349,7 +348,8 @@ def hadong_faulty():
     return survey
 
 
-SAMPLE_NOTE = "모의 자료입니다. 실제 측량이 아니며, 위성기준점의 좌표도 고시된 값이 아닙니다.\nSimulated data: no real survey, and the CORS coordinates are not the published ones.\n"
+SAMPLE_NOTE = "모의 자료입니다. 실제 측량이 아니며, 위성기준점의 좌표도 고시된 값이 아닙니다.\n"
+SAMPLE_NOTE += "Simulated data: no real survey, and the CORS coordinates are not the published ones.\n"
 FAULTS_NOTE = """
 넣어 둔 오류 / The faults put in:
 - S02의 기선 CP04-CP06에 37 mm 과대오차 / a 37 mm blunder in CP04-CP06 of S02

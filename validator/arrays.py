@@ -46,6 +46,6 @@ def take(values: Floats, rows: Ints) -> Floats:
 def plain(values: Floats) -> list[Any]:
     """Numbers, or tuples of them, for JSON: None stands for a missing number, and for a row with one."""
     items: list[Any] = values.tolist() if values.ndim == 1 else list(zip(*values.T.tolist(), strict=True))
-    for row in indices(~np.isfinite(values).all(axis=tuple(range(1, values.ndim)))):
+    for row in indices(~known(values if values.ndim > 1 else values[:, None])):
         items[row] = None
     return items

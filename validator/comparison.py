@@ -13,10 +13,13 @@ def with_changes(result: Result, previous: Result) -> Result:
         for rule in result.rules
         for subject, status, value in zip(rule.rows.subjects, rule.rows.statuses, rule.rows.values, strict=True)
     }
-    fixed, still_open = [], []
+    fixed: list[Change] = []
+    still_open: list[Change] = []
     for key, (rule, finding) in before.items():
         now = rules.get(rule.id)
-        status, value = ("fail", after[key][1].value) if key in after else judged.get(key, (None, None))
+        status, value = judged.get(key, (None, None))
+        if key in after:  # a repeated baseline has several rows, and one that fails counts
+            status, value = "fail", after[key][1].value
         is_withdrawn = status is None and (now is None or not now.rows.subjects or now.status == "not_checked")
         if is_withdrawn and now:
             status = now.status

@@ -4,11 +4,11 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike, fspath
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from validator.assemble import assemble
 from validator.diagnose import diagnose
-from validator.errors import Log, refusal
+from validator.errors import Log, Source, refusal
 from validator.measures.job import Job
 from validator.measures.processing import with_processed_baselines
 from validator.readers.submission import Submission, open_submission
@@ -59,7 +59,7 @@ def _own_standard(submission: Submission, project: Project) -> Standard:
     def fetch(name: str, beside: str) -> tuple[bytes, str]:
         if not name.casefold().endswith(".toml"):
             raise unknown_standard(name, project.source)
-        entry = submission.find((PurePosixPath(beside).parent / name).as_posix(), project.source)[0]
+        entry = submission.find(name, Source(beside) if beside else project.source)[0]
         return entry.read(), entry.name
 
     return load_standard(project.standard or DEFAULT_STANDARD, fetch)

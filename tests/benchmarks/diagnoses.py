@@ -114,13 +114,15 @@ def main(first_seed=1000):  # the thresholds were chosen on seeds 0 to 399
             right += outcomes[:, 0].tolist()
             missed = [seed for seed, outcome in zip(seeds, outcomes, strict=True) if not outcome[0]]
             print(
-                f"{fault.__name__:14} right {outcomes[:, 0].mean():6.1%}  alone {outcomes[:, 1].mean():6.1%}  missed seeds {missed[:12]}",
+                f"{fault.__name__:14} right {outcomes[:, 0].mean():6.1%}  alone {outcomes[:, 1].mean():6.1%}"
+                f"  missed seeds {missed[:12]}",
                 flush=True,
             )
         clean = np.array(list(pool.map(trial, [-1] * 2 * TRIALS, range(first_seed, first_seed + 2 * TRIALS))))
     print(f"all {len(right)} faults: right {np.mean(right):.1%} (at least 95 %)")
     print(
-        f"{len(clean)} clean surveys: diagnosed {clean[:, 0].mean():.2%} (at most 1 %); {clean[:, 2].sum()} broke a limit by noise alone"
+        f"{len(clean)} clean surveys: diagnosed {clean[:, 0].mean():.2%} (at most 1 %);"
+        f" {clean[:, 2].sum()} broke a limit by noise alone"
     )
     return 0 if np.mean(right) >= 0.95 and clean[:, 0].mean() <= 0.01 else 1
 

@@ -80,7 +80,7 @@ def route_line(job: Job) -> Part | None:
         return None
     line, ends = job.survey.alignment, np.array([found.start, found.end], dtype=float)
     chainages = line.chainage_at(ends) if line else ends
-    picks = np.unique(np.linspace(0, len(line.vertices) - 1, _LINE_VERTICES).astype(int)) if line else []
+    picks = np.unique(np.linspace(0, len(line.vertices) - 1 if line else 0, _LINE_VERTICES).astype(int))
     return {
         "method": found.method,
         "start": found.start,

@@ -88,7 +88,7 @@ def _cause(hearing: Hearing, mend: _Mend, before: Trial, after: Trial) -> Cause:
 def _allowance(witness: Witness, rows: Ints, before: Floats) -> Floats:
     if witness.distance:
         return witness.tolerance[rows]
-    return np.minimum(np.maximum(witness.tolerance[rows], _SLACK), _SHARE_LEFT * before)
+    return np.asarray(np.minimum(np.maximum(witness.tolerance[rows], _SLACK), _SHARE_LEFT * before))
 
 
 def _grid_mistakes(hearing: Hearing) -> Iterator[_Mend]:

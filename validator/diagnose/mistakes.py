@@ -24,15 +24,17 @@ class Mistake:
     is_coarse: bool = True  # moves a point so far that even the alignment can show it
 
 
-def _wrong_shifts() -> dict[str, DatumShift]:
+def _wrong_shifts() -> list[tuple[str, DatumShift]]:
+    """The parameter sets that circulate in `+towgs84` strings, as they act when misapplied."""
     rx, ry, rz = NATIONAL_SHIFT.rotation_arcsec
     flipped = replace(NATIONAL_SHIFT, rotation_arcsec=(-rx, -ry, -rz))
-    return {
-        "bursa-wolf-flipped": replace(NATIONAL_SHIFT.about_earth_centre(), rotation_arcsec=flipped.rotation_arcsec),
-        "no-pivot": replace(NATIONAL_SHIFT, pivot=_ZERO),
-        "three-parameters": replace(NATIONAL_SHIFT, rotation_arcsec=_ZERO, scale_ppm=0.0),
-        "rotations-flipped": flipped,
-    }
+    translations = ((-146.43, 507.89, 681.46), (-147.0, 506.0, 687.0), NATIONAL_SHIFT.translation)
+    return [
+        ("bursa-wolf-flipped", DatumShift((-115.80, 474.99, 674.11), (1.16, -2.31, -1.63), 6.43, _ZERO)),
+        *(("no-pivot", replace(shift, pivot=_ZERO)) for shift in (NATIONAL_SHIFT, flipped)),
+        *(("three-parameters", DatumShift(translation, _ZERO, 0.0, _ZERO)) for translation in translations),
+        ("rotations-flipped", flipped),
+    ]
 
 
 def mistakes(system: System | None) -> Iterator[Mistake]:
@@ -49,7 +51,7 @@ def mistakes(system: System | None) -> Iterator[Mistake]:
             _route(other, system),
             is_coarse,
         )
-    for name, shift in _wrong_shifts().items():
+    for name, shift in _wrong_shifts():
         undo = partial(_shift_again, system, WORLD if system.is_old else TOKYO, shift)
         yield Mistake("wrong-parameters", Message(f"cause.how-{name}"), undo, False)
     if system.is_old:

@@ -98,7 +98,7 @@ def _accused_rows(trial: Trial) -> list[int]:
 
 
 def _outlying_rows(job: Job) -> list[int]:
-    """By the test statistic of a blunder in each baseline alone, in the most constrained adjustment and the free one."""
+    """By the test statistic of a blunder in each baseline alone, in the free and in the held adjustment."""
     rows = []
     for solution in nested_solutions(job)[-2:]:
         model = solution.model

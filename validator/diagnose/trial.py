@@ -16,7 +16,7 @@ NETWORK_MEASURES = LOOP_MEASURES | {"repeats", "held_residuals", "free_residuals
 POINT_MEASURES = frozenset({"coordinate_pairs", "reproduced_coordinates", "legacy_differences"})
 SPACING_MEASURES = frozenset({"gaps", "pair_gaps", "levelled_gaps"})
 _MENDABLE = NETWORK_MEASURES | POINT_MEASURES | SPACING_MEASURES | {"reproduced_heights", "reprocessed_baselines"}
-# An old result is only good to a metre, so its mend cannot make a 3 cm rule pass. It can remove nearly all of the error.
+# An old result is only good to a metre, so its mend cannot make a 3 cm rule pass, only remove most of the error.
 _AS_GOOD_AS_GONE = 0.1
 
 

@@ -1,6 +1,6 @@
 """The shift between the Tokyo datum (Bessel) and the world datum (GRS80)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -33,18 +33,13 @@ class DatumShift:
             old = self._undo(lat, lon, trial)
         return old
 
-    def about_earth_centre(self) -> "DatumShift":
-        """The same shift in Bursa-Wolf form."""
-        x, y, z = self._offset[:, 0].tolist()
-        return replace(self, translation=(x, y, z), pivot=(0.0, 0.0, 0.0))
-
     def _undo(self, lat: Floats, lon: Floats, h: Floats) -> Triple:
         return BESSEL.to_geodetic(*(self._inverse @ (np.array(GRS80.to_ecef(lat, lon, h)) - self._offset)))
 
     @cached_property
     def _matrix(self) -> Floats:
         rx, ry, rz = np.radians(np.array(self.rotation_arcsec) / 3600)
-        return np.array([[1, rz, -ry], [-rz, 1, rx], [ry, -rx, 1]]) * (1 + self.scale_ppm * 1e-6)
+        return np.asarray(np.array([[1, rz, -ry], [-rz, 1, rx], [ry, -rx, 1]]) * (1 + self.scale_ppm * 1e-6))
 
     @cached_property
     def _inverse(self) -> Floats:

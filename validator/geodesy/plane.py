@@ -52,8 +52,8 @@ def spanning_tree(points: Floats) -> Ints:
 def longest_path(points: Floats, tree: Ints) -> Ints:
     """The rows along the longest path through a tree."""
     graph = _graph(points, tree)
-    start = int(np.argmax(dijkstra(graph, directed=False, indices=0)))
-    distances, previous = dijkstra(graph, directed=False, indices=start, return_predecessors=True)
+    start = int(np.argmax(dijkstra(graph, directed=False, indices=[0])))
+    distances, (previous,) = dijkstra(graph, directed=False, indices=[start], return_predecessors=True)
     path = [int(np.argmax(distances))]
     while path[-1] != start:
         path.append(int(previous[path[-1]]))

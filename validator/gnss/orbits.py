@@ -42,7 +42,7 @@ def read_orbits(text: bytes) -> Floats:
     plausible = (
         (np.abs(root_axis - 5150) < 150) & (np.abs(eccentricity) < 0.1) & (np.abs(orbits[:, 2:]) < 1e6).all(axis=1)
     )
-    return orbits[known(orbits) & plausible]
+    return np.asarray(orbits[known(orbits) & plausible])
 
 
 def directions(orbits: Floats, satellites: Ints, gps_times: Floats, receiver: Floats) -> Floats:

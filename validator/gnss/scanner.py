@@ -89,10 +89,10 @@ def _walk(data: bytes, header: RinexHeader, lines: _Lines) -> _Epochs:
     epochs, is_moving, was_moved, resume = _Epochs(), False, False, 0
     for match, line, following in zip(matches, at_line, [*at_line[1:], last_line], strict=False):
         flag, count = int(match[7]), int(match[8].replace(b" ", b"") or 0)
-        if line < resume or flag == _CYCLE_SLIPS:
+        if flag == _CYCLE_SLIPS or (line < resume and b"COMMENT" in data[match.end() : lines.starts[line + 1]]):
             continue
         if flag >= _START_MOVING:
-            resume = min(line + 1 + count, following)
+            resume = min(line + 1 + count, last_line)
             is_moving = flag == _START_MOVING or (is_moving and flag != _NEW_SITE)
             was_moved |= flag in (_START_MOVING, _NEW_SITE) and bool(epochs.times)
             epochs.changes_height |= _changes_height(data[match.end() : lines.starts[resume]], header)

@@ -16,7 +16,8 @@ from validator.network.adjustment import Model, Network, Solution
 from validator.network.factor import SingularError
 from validator.survey import RAILWAY_HEIGHT_OFFSET
 
-# Where no control has an ellipsoidal height, 표고 plus this stands in for one. An error of 10 m scales the grid by 1.6 ppm.
+# Where no control has an ellipsoidal height, 표고 plus this stands in for one.
+# An error of 10 m scales the grid by 1.6 ppm.
 _TYPICAL_GEOID_HEIGHT = 25.0
 _ANYWHERE = (36.0, 127.75, 0.0)  # for an island of unknown place, whose shape alone is wanted
 _MOST_CANDIDATES = 200

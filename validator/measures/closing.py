@@ -44,7 +44,7 @@ def _loops(job: Job) -> tuple[list[Loops], Bools]:
 @once("survey.baselines.ends")
 def observation_counts(job: Job) -> Floats:
     """How often each side was observed. A row that repeats another exactly is not an observation."""
-    return np.bincount(stations(job).graph.side_of, ~job.survey.baselines.is_copy)
+    return np.bincount(stations(job).graph.side_of, ~job.survey.baselines.is_copy).astype(float)
 
 
 def _sources(job: Job, rows_of: Callable[[int], Sequence[int]]) -> Callable[[int], list[Source]]:

@@ -63,7 +63,7 @@ def cors_study(job: Job) -> Study:
     variants.append(variant(network.named(indices(tied)), (), reference.coordinates))
     others = control.is_held & ~is_cors
     if others.any():
-        without_cors = _afresh(job, ~is_cors[network.graph.ends].any(axis=1), others)
+        without_cors = _afresh(job, network.graph.avoiding(is_cors), others)
         if known(without_cors[compared]).any():
             variants.append(variant((), network.named(indices(others)), without_cors))
     return Study(network.named(indices(tied)), network.named(varied), network.named(compared), variants)
@@ -72,7 +72,7 @@ def cors_study(job: Job) -> Study:
 def _on_subsets(job: Job, reference: Adjusted, is_cors: Bools, subsets: list[tuple[int, ...]]) -> list[Floats]:
     graph = stations(job).graph
     held = [np.isin(np.arange(graph.size), subset) for subset in subsets]
-    kept = [~(is_cors & ~own)[graph.ends].any(axis=1) for own in held]
+    kept = [graph.avoiding(is_cors & ~own) for own in held]
     if not subsets:
         return []
     steps, converged = steps_without(reference.solution, np.column_stack(kept))

@@ -128,7 +128,7 @@ def skies(job: Job) -> dict[Occupation, Sky]:
 @once()
 def receiver_positions(job: Job) -> dict[str, Floats]:
     """Roughly where each station with RINEX stood: by its header, else by the tables."""
-    survey, places = job.survey, {}
+    survey, places = job.survey, dict[str, Floats]()
     for marks, world in ((survey.points, point_positions(job)), (survey.control, control_positions(job))):
         ecef = transform(world, WORLD, ECEF)
         places |= {name: ecef[marks.row_of[name]] for name in station_tracks(job) if name in marks.row_of}

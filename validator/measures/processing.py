@@ -57,7 +57,9 @@ def with_processed_baselines(job: Job, reprocess: bool, progress: Progress) -> J
     else:
         ours = _process(job, progress, log)
     warnings = (*survey.warnings, *log.warnings)
-    return job.changed(warnings=warnings, **{"reprocessed" if len(survey.baselines) else "baselines": ours})
+    if len(survey.baselines):
+        return job.changed(warnings=warnings, reprocessed=ours)
+    return job.changed(warnings=warnings, baselines=ours)
 
 
 def _pairs(job: Job, log: Log) -> list[_Pair]:

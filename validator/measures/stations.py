@@ -49,7 +49,7 @@ class Control:
         return known(self.world)
 
     def of_kind(self, *kinds: str) -> Bools:
-        return self.is_held & np.array([kind in kinds for kind in self.kinds])
+        return np.asarray(self.is_held & [kind in kinds for kind in self.kinds])
 
 
 @once("survey.baselines.ends")

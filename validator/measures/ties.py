@@ -83,9 +83,9 @@ def tied_control(job: Job) -> Bools:
     """Control that reaches a new point. A CORS joined only to other CORS adds nothing to the survey."""
     graph, control = stations(job).graph, station_control(job)
     is_cors, ends = control.of_kind(CORS), graph.ends
-    useful = Graph(graph.size, ends[~is_cors[ends].any(axis=1)]).reached_from(~control.is_held) & ~is_cors
+    useful = Graph(graph.size, ends[graph.avoiding(is_cors)]).reached_from(~control.is_held) & ~is_cors
     tied = useful.copy()
-    tied[ends[useful[ends].any(axis=1)]] = True
+    tied[ends[~graph.avoiding(useful)]] = True
     return tied & control.is_held
 
 

@@ -112,7 +112,7 @@ class Factor:
         return np.asarray(corner[:, None, None] + width[:, None, None] * within[:, None] + within)
 
     def _unknowns(self, positions: Ints) -> Ints:
-        return (positions[:, None] * self._block + np.arange(self._block)).ravel()
+        return np.ravel(positions[:, None] * self._block + np.arange(self._block))
 
     def _dense(self, store: Floats, front: int) -> Floats:
         width = self._widths[front]

@@ -67,6 +67,10 @@ class Graph:
         values = np.ones(len(self.sides)) if weights is None else weights.astype(np.float64)
         return csr_array((values, (self.sides[:, 0], self.sides[:, 1])), shape=(self.size, self.size))
 
+    def avoiding(self, stations: Bools) -> Bools:
+        """The observations that touch none of these stations."""
+        return ~(stations[self.ends[:, 0]] | stations[self.ends[:, 1]])
+
     def reached_from(self, stations: Bools) -> Bools:
         return np.isin(self.islands, self.islands[stations])
 

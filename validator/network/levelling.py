@@ -36,7 +36,7 @@ def benchmark_ties(graph: Graph, rises: Floats, distances: Floats, benchmarks: F
     is_mark, matrix = set(marks), graph.matrix(side_lengths)
     ties = []
     for start in marks:
-        before = dijkstra(matrix, directed=False, indices=start, return_predecessors=True)[1].tolist()
+        before = dijkstra(matrix, directed=False, indices=[start], return_predecessors=True)[1][0].tolist()
         for end in (mark for mark in marks if mark > start and before[mark] >= 0):
             line = [end, before[end]]
             while line[-1] not in is_mark:

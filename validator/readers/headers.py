@@ -108,7 +108,7 @@ def _interpret(column: int, stack: list[str], role: Role, own: Mapping[str, str]
         stack = stack[:-1]
     if not stack:
         return Heading(column, text)
-    if field := own.get(key(text)) or own.get(key(stack[-1])):
+    if field := own.get(key(text)) or own.get(key(stack[-1]), ""):
         return Heading(column, text, field, unit, (-1, 0))
     label, groups = stack[-1], [_group_of(upper) for upper in stack[:-1]]
     field, place, group = _meaning("".join(stack[-2:]), role, own)

@@ -89,6 +89,8 @@ def _grid_systems(table: Table, declared: System | None, local: bool) -> tuple[l
             if (label, family) not in labelled:
                 labelled[label, family] = system_for_label(label, family)
             system = labelled[label, family] or system
+        if datum == "tokyo" and not label and not (system and system.is_old):
+            table.fault("input.old-without-belt", row, "datum")
         systems.append(system)
         unknown.append(label if label and family and not labelled[label, family] else "")
     return systems, unknown
@@ -142,7 +144,9 @@ def merge_marks(tables: list[Marks], log: Log) -> Marks:
         if kept != row and name and not _absorb(marks, kept, row):
             log.fault("input.two-positions", marks.sources[row], name=name, other=marks.sources[kept].as_message())
     rows = list(first.values())
-    return Marks(**{n: v[rows] if isinstance(v, np.ndarray) else [v[r] for r in rows] for n, v in columns.items()})
+    for name, values in columns.items():
+        columns[name] = values[rows] if isinstance(values, np.ndarray) else [values[row] for row in rows]
+    return Marks(**columns)
 
 
 def _absorb(marks: Marks, kept: int, row: int) -> bool:

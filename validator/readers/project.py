@@ -114,6 +114,8 @@ def read_crs(text: str, source: Source | None) -> tuple[System | None, bool]:
     if not text or text.casefold() == "local":
         return None, bool(text)
     system = read_system(text, source)
+    if system.is_old and not system.projection:  # its angles would be taken for world ones
+        raise refusal("input.crs-not-grid", source, text=text)
     return (system if system.projection else None), False
 
 

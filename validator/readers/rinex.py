@@ -18,6 +18,7 @@ from validator.readers.vocabulary import tidy
 
 _NAMED_AS_RINEX = re.compile(r"\.(\d\d[odn]|rnx|crx|atx)(\.(gz|z|bz2))?$", re.IGNORECASE)
 _LONG_ID = re.compile(r"[A-Za-z0-9]{4}\d\d[A-Za-z]{3}")
+_SHORT_NAME = re.compile(r"\w{4}\d{3}[A-X\d](\d\d)?")
 # What follows the station in a file name: day of year and session, the rest of a long ID, or a separator.
 _AFTER_STATION = re.compile(r"\d{3}[a-x\d](\d\d)?\.|\d\d[a-z]{3}(_|\.)|[ _.(-]")
 _SNIFFED_BYTES = 4000
@@ -82,6 +83,12 @@ def station_in_file_name(file_name: str, known: Mapping[str, str]) -> str | None
     return next((known[prefix] for prefix in prefixes if prefix in known), None)
 
 
+def station_from_file_name(file_name: str) -> str:
+    """For a station that no table lists: the first four characters of a standard name, else the first word."""
+    word = re.split(r"[ _.(]", tidy(file_name))[0].upper()
+    return word[:4] if _LONG_ID.fullmatch(word) or _SHORT_NAME.fullmatch(word) else word or file_name
+
+
 def _station(entry: Entry, marker: str, known: Mapping[str, str], log: Log) -> str:
     by_file = station_in_file_name(entry.path.name, known)
     short_marker = marker[:4] if _LONG_ID.fullmatch(marker) else marker
@@ -91,6 +98,6 @@ def _station(entry: Entry, marker: str, known: Mapping[str, str], log: Log) -> s
         return by_marker
     if station := by_file or known.get(short_marker.casefold()):
         return station
-    station = short_marker or tidy(entry.path.name)[:4].upper()
+    station = short_marker or station_from_file_name(entry.path.name)
     log.warn("rinex.new-station", entry.source, station=station)
     return station

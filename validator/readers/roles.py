@@ -23,7 +23,9 @@ _TEXT_SUFFIXES = (".txt", ".tab", ".dat", ".prn")
 _EXPORT_SUFFIXES = (".asc", ".gps", ".gvx", ".pos")
 _NEVER_DATA = (".md", ".html", ".htm", ".pdf", ".toml", ".json", ".xsd", ".lst", ".log")
 # By header alone, the more particular tables are tried first. Control and old results look like points.
-_BY_HEADER = ("baselines", "levelling", "observations", "points")
+_UNMISTAKABLE = ("baselines", "levelling", "observations")
+_BY_HEADER = (*_UNMISTAKABLE, "points")
+_SEARCHED_FOR_SIGNATURE = 1_000_000
 _IGNORE = "ignore"
 
 
@@ -48,7 +50,7 @@ class Sorter:
         self._assigned: dict[tuple[str, str], str] = {}  # by file and sheet; "" is the whole file
 
     def sort(self) -> Sorted:
-        self._unpack_archives()
+        self._submission.unpack_archives(self._log, self._is_ignored)
         self._assigned = self._assignments(self._log)
         for entry in self._submission.entries:
             if self._assigned.get((entry.name, "")) != _IGNORE:
@@ -63,15 +65,8 @@ class Sorter:
             report("input.no-header", source, role=role.id, columns=_needs(role.needs[0]))
         return self._found
 
-    def _unpack_archives(self) -> None:
-        tried: set[Entry] = set()
-        while archives := [e for e in self._submission.entries if e.suffix == ".zip" and e not in tried]:
-            assigned = self._assignments(Log())  # a path into an archive is not there yet
-            tried.update(archives)
-            for archive in (archive for archive in archives if assigned.get((archive.name, "")) != _IGNORE):
-                with self._log.gathering():
-                    self._submission.unpack(archive, self._log)
-        self._submission.entries.sort(key=lambda entry: entry.name)
+    def _is_ignored(self, archive: Entry) -> bool:
+        return self._assignments(Log()).get((archive.name, "")) == _IGNORE  # a path into an archive is not there yet
 
     def _assignments(self, log: Log) -> dict[tuple[str, str], str]:
         assigned = {}
@@ -100,7 +95,9 @@ class Sorter:
         elif "<LandXML" in (start := peek(entry.head)).replace("landxml:", ""):
             if assigned or has_alignment(entry.read()):
                 self._found.landxml.append(entry)
-        elif vendor := recognise(start if suffix not in _EXPORT_SUFFIXES else peek(entry.read())):
+        elif vendor := recognise(
+            start if suffix not in _EXPORT_SUFFIXES else peek(entry.read()[:_SEARCHED_FOR_SIGNATURE])
+        ):
             self._found.exports.append((entry, vendor))
         elif suffix == ".tvf":
             self._log.fault("input.topcon", entry.source)
@@ -160,7 +157,7 @@ class Sorter:
             self._found.tables.append(Table(sheet, header, self._log))
             return
         guess = None if is_assigned else self._guess(sheet)
-        if guess and not (header and guess.role.id == "points"):
+        if guess and (not role or guess.role.id in _UNMISTAKABLE):
             self._guessed.append((sheet, guess))
         elif header:
             source = sheet.source._replace(row=header.end_row)
@@ -192,7 +189,9 @@ class Sorter:
             if role.id == "points":
                 as_control = self._header(sheet, ROLES["control"])
                 return as_control if as_control and lists_control(Table(sheet, as_control, Log())) else header
-            if role.id in _BY_HEADER or titled is role or "kind" in header.fields or len(header.headings) == 2:
+            # Names and heights alone could be results, which must never be held as if they were benchmarks.
+            is_plain = lists_control(Table(sheet, header, Log())) if role.id == "control" else len(header.headings) == 2
+            if role.id in _BY_HEADER or titled is role or is_plain:
                 return header
         return None
 

@@ -89,16 +89,27 @@ class Submission:
         """The file, or the files of the folder, that a path in project.toml names."""
         if leads_outside(name):
             raise refusal("input.path-outside", source, path=name)
-        wanted = PurePosixPath(clean_path(name)).as_posix().casefold()
-        found = [e for e in self.entries if f"{e.name.casefold()}/".startswith(f"{wanted}/")]
-        if not found:
-            raise refusal("input.path-absent", source, path=name)
-        return found
+        for folder in (PurePosixPath(source.file if source else "").parent, PurePosixPath()):
+            wanted = (folder / clean_path(name)).as_posix().casefold()
+            if found := [entry for entry in self.entries if f"{entry.name.casefold()}/".startswith(f"{wanted}/")]:
+                return found
+        raise refusal("input.path-absent", source, path=name)
 
-    def unpack(self, archive: Entry, log: Log) -> None:
-        """Put an archive's files in its place."""
-        self.entries.remove(archive)
-        self._add_archive(archive, f"{archive.name}/", log)
+    @property
+    def project_files(self) -> list[Entry]:
+        # Notepad adds .txt, and Windows hides that it did.
+        return [entry for entry in self.entries if entry.path.name.casefold().removesuffix(".txt") == PROJECT_FILE]
+
+    def unpack_archives(self, log: Log, is_ignored: Callable[[Entry], bool] = lambda _: False) -> None:
+        """Put each archive's files in its place."""
+        left_alone: set[Entry] = set()
+        while archives := [entry for entry in self.entries if entry.suffix == ".zip" and entry not in left_alone]:
+            left_alone.update(filter(is_ignored, archives))
+            for archive in (archive for archive in archives if archive not in left_alone):
+                self.entries.remove(archive)
+                with log.gathering():
+                    self._add_archive(archive, f"{archive.name}/", log)
+        self.entries.sort(key=lambda entry: entry.name)
 
     def _add_folder(self, root: Path, log: Log) -> None:
         def unreadable(error: OSError) -> None:
@@ -116,7 +127,9 @@ class Submission:
                 if not Path(os.path.realpath(path)).is_relative_to(inside):
                     log.fault("input.link-outside", Source(name))
                 elif path.is_file():
-                    self._add(Entry(name, path.stat().st_size, partial(path.open, "rb")))
+                    self._add(replace(file_entry(path), name=name))
+                elif not path.is_dir():
+                    log.fault("input.no-such-path", Source(name))
 
     def _add_archive(self, archive: Entry, prefix: str, log: Log) -> None:
         limits.enforce(prefix.casefold().count(".zip/") + 1, limits.ARCHIVE_DEPTH, "nesting", archive.source)
@@ -184,6 +197,8 @@ def open_submission(path: Path, log: Log) -> Submission:
         else:
             beside = path.with_name(PROJECT_FILE)
             submission.entries = [file_entry(file) for file in {path, beside} if file.is_file()]
+        if not submission.project_files:  # then nothing is to be ignored, and the settings may be in an archive
+            submission.unpack_archives(log)
         submission._drop_own_reports()
     except InputError:
         submission.__exit__()
@@ -201,7 +216,7 @@ def clean_path(name: str) -> str:
 
 
 def file_entry(path: Path) -> Entry:
-    return Entry(clean_path(path.name), path.stat().st_size, partial(path.open, "rb"))
+    return Entry(clean_path(path.name), path.stat().st_size, lambda: path.open("rb"))
 
 
 def leads_outside(name: str) -> bool:

@@ -12,7 +12,7 @@ from validator.readers.names import suggest_names
 from validator.readers.project import read_crs, read_project
 from validator.readers.rinex import read_raw_data
 from validator.readers.roles import Sorted, Sorter
-from validator.readers.submission import PROJECT_FILE, Submission
+from validator.readers.submission import Entry, Submission
 from validator.readers.vendors import read_export
 from validator.readers.vocabulary import DELIVERABLES, key
 from validator.survey import InputFile, Project, Reading, Survey
@@ -21,8 +21,7 @@ from validator.wording import listing
 
 def read_settings(submission: Submission, crs: str | None, log: Log) -> Project:
     """The topmost project.toml, with the caller's coordinate system in place of its own."""
-    # Notepad adds .txt, and Windows hides that it did.
-    found = [e for e in submission.entries if e.path.name.casefold().removesuffix(".txt") == PROJECT_FILE]
+    found = submission.project_files
     top = [entry for entry in found if len(entry.path.parts) == 1] or found
     project = Project()
     if len(top) > 1:
@@ -55,7 +54,7 @@ def read_survey(submission: Submission, project: Project, log: Log) -> Survey:
             readings.append(Reading(entry.source, "baselines", vendor.name, len(parts[-1])))
     baselines = merge_baselines(parts, log)
     stations |= dict.fromkeys(name for ends in baselines.ends for name in ends)
-    assigned = {}
+    assigned: dict[Entry, str] = {}
     for path, station in project.rinex_stations.items():
         with log.gathering():
             by_name = [entry for entry in submission.entries if entry.path.name.casefold() == path.casefold()]

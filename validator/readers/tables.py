@@ -1,9 +1,10 @@
-"""A sheet's data rows by field, with every other row accounted for."""
+"""A sheet's data rows by field, as typed values."""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -12,17 +13,14 @@ from validator.arrays import Floats, indices, missing
 from validator.errors import Log, Source
 from validator.readers.cells import LARGEST, Figure, parse_chainage, parse_quantity, with_decimal_point
 from validator.readers.headers import Header, Heading
+from validator.readers.rows import TEXT_FIELDS, sort_rows
 from validator.readers.sheets import DateCell, Sheet
-from validator.readers.vocabulary import NOTE_MARKS, TOTALS, UNITS, VALUES, key, korean_header, tidy
+from validator.readers.vocabulary import UNITS, VALUES, key, korean_header, tidy
 from validator.survey import Reading
 
 Parsed = TypeVar("Parsed")
 
-_PLACEHOLDERS = frozenset(("", "-", "--", "n/a", "N/A", "NA", "NULL", "null", "없음"))
-_NAME_FIELDS = ("name", "from", "to")
-_TEXT_FIELDS = frozenset((*_NAME_FIELDS, "session", "kind", "solution", "method", "belt", "datum"))
-_PAGE_MARK = re.compile(r"-\s*\d+\s*-|\d+\s*/\s*\d+|(page|p\.)\s*\d+.*|\d+\s*(쪽|페이지)|[-=_]{3,}", re.IGNORECASE)
-_STARTS_AS_NUMBER = re.compile(r"\s*[-+]?\.?\d")
+_PLACEHOLDERS = frozenset(("", "-", "--", "n/a", "N/A", "NULL", "null", "없음"))
 _CERTAIN_COMMA = re.compile(r"[-+]?(?:\d+,(?:\d{1,2}|\d{4,})|(?:0|\d{4,}|\d{1,3}(?:\.\d{3})+),\d+)(?:[eE][-+]?\d+)?")
 _CERTAIN_POINT = re.compile(r"[-+]?[\d,]*\.\d+(?:[eE][-+]?\d+)?")
 _MANGLED_NAME = re.compile(r"\d\d월 \d\d일|\d(\.\d+)?E\+\d\d")
@@ -49,9 +47,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, header: Header, log: Log) -> None:
         self.sheet, self.header, self.log = sheet, header, log
-        self.row_numbers: list[int] = []
-        self.skipped: list[tuple[int, str]] = []
-        rows = self._data_rows()
+        self.row_numbers, rows, self.skipped = sort_rows(sheet, header, log)
         self.sources = [Source(sheet.source.file, number, sheet.source.sheet) for number in self.row_numbers]
         self.columns = self._columns(rows)
 
@@ -84,11 +80,10 @@ class Table:
     def merged_down(self, field: str) -> list[str]:
         """A text file keeps a cell that was merged down its rows in the first row only."""
         cells, filled, last = self.texts(field), [], ""
-        written = [cell for cell in cells if cell]
-        if not cells or not cells[0] or (field == "session" and len(written) != len(set(written))):
-            return cells
+        # Under a session that is written out on every row, a blank is an omission and not a merge.
+        written_out = {above for above, cell in pairwise(cells) if above == cell} if field == "session" else set()
         for cell in cells:
-            filled.append(last := cell or last)
+            filled.append(last := cell or ("" if last in written_out else last))
         return filled
 
     def meanings(self, field: str) -> list[str | None]:
@@ -121,11 +116,11 @@ class Table:
         try:
             values = np.array(raw, dtype=float)
             if (np.abs(values) <= LARGEST).all() and "_" not in "".join(raw) and not self._decimal_comma:
-                return values * self.factor(field, dimension, usual)
+                return np.asarray(values * self.factor(field, dimension, usual))
         except ValueError:
             pass  # some cell needs a closer look
         self.texts(field, required)
-        return self.figures(field, dimension, usual)[:, 0]
+        return np.asarray(self.figures(field, dimension, usual)[:, 0])
 
     def chainages(self) -> Floats:
         factor = self.factor("chainage", "length", 1.0)
@@ -174,75 +169,11 @@ class Table:
     @cached_property
     def _decimal_comma(self) -> bool:
         """`24,165` alone could be either; the table's other numbers settle it."""
-        columns = [column for field, column in self.columns.items() if field not in _TEXT_FIELDS]
+        columns = [column for field, column in self.columns.items() if field not in TEXT_FIELDS]
         if not any("," in "".join(column.raw) for column in columns):
             return False
         cells = [cell for column in columns for cell in column.cells]
         return any(map(_CERTAIN_COMMA.fullmatch, cells)) and not any(map(_CERTAIN_POINT.fullmatch, cells))
-
-    def _data_rows(self) -> list[list[str]]:
-        sheet, header = self.sheet, self.header
-        width = len(header.headings)
-        figures = [h.column for h in header.headings if h.field and h.field not in _TEXT_FIELDS]
-        labels = [h.column for h in header.headings if h.field in _NAME_FIELDS][:1]
-        above = {_signature(row) for row in sheet.rows[: header.end_row]}
-        rows = []
-        for number, row in enumerate(sheet.rows, 1):
-            if header.first_row < number <= header.end_row:
-                continue
-            row = row if len(row) >= width else row + [""] * (width - len(row))
-            is_plain = (
-                number > header.end_row
-                and figures
-                and _STARTS_AS_NUMBER.match(row[figures[0]])
-                and row[figures[0]] != row[figures[0] - 1]
-                and row[0].isascii()
-                and row[0][:1].isalnum()
-                and row[0].casefold() not in TOTALS
-                and (not labels or (row[labels[0]].isascii() and row[labels[0]].casefold() not in TOTALS))
-            )
-            if not is_plain:
-                if not (signature := _signature(row)):
-                    continue
-                if signature in above or self._is_remark(row, figures, labels):
-                    self.skipped.append((number, " | ".join(dict.fromkeys(filter(None, map(tidy, row))))[:120]))
-                    self._check_not_data(number, row, figures)
-                    continue
-            if sheet.is_text and any(map(str.strip, row[width:])):
-                self.log.fault("input.extra-cells", sheet.source._replace(row=number), text=" | ".join(row)[:120])
-            self.row_numbers.append(number)
-            rows.append(row)
-        return rows
-
-    def _is_remark(self, row: list[str], figures: list[int], labels: list[int]) -> bool:
-        cells = list(dict.fromkeys(filter(None, map(tidy, row))))
-        numbers = {tidy(row[column]) for column in figures if _STARTS_AS_NUMBER.match(row[column])}
-        if any(key(cell) in TOTALS for cell in (cells[0], *(row[column] for column in labels))):
-            return True
-        if len(cells) == 1:  # a lone name is a point that lacks its values, and must not vanish
-            is_name = any(tidy(row[column]) for column in labels) and row.count(row[labels[0]]) == 1
-            is_prose = len(cells[0].split()) > 2 or cells[0].startswith(("(", "[", "<", "○", "■", "□"))
-            marked = cells[0].casefold().startswith(NOTE_MARKS) or _PAGE_MARK.fullmatch(cells[0])
-            return bool(marked or is_prose or not (is_name or numbers))
-        if len(numbers) > 1:
-            return False
-        headings = {key(part) for heading in self.header.headings for part in (heading.text, *heading.text.split())}
-        is_header = not numbers and sum(key(cell) in headings for cell in cells) > 1
-        return is_header or cells[0].casefold().startswith(NOTE_MARKS) or bool(re.fullmatch(r"총\s*\d+.*", cells[0]))
-
-    def _check_not_data(self, number: int, row: list[str], figures: list[int]) -> None:
-        """Data above the header, or under a second header with other columns, would be lost or misread."""
-        source, header = self.sheet.source._replace(row=number), self.header
-        if number <= header.first_row:
-            if len(figures) > 1 and all(_STARTS_AS_NUMBER.match(row[column]) for column in figures[:3]):
-                self.log.fault("input.data-above-header", source)
-            return
-        own = [h.text for h in header.headings]
-        moved = [
-            cell for column, cell in enumerate(map(tidy, row[: len(own)])) if cell in own and cell not in own[column]
-        ]
-        if len(set(moved)) > 1:
-            self.log.fault("input.second-header", source)
 
     def _columns(self, rows: list[list[str]]) -> dict[str, Column]:
         cells = list(zip(*rows, strict=False)) if rows else [()] * len(self.header.headings)
@@ -263,10 +194,7 @@ class Table:
             if rivals and field != "station" and not (field in ("lat", "lon") and rivals[0].text != chosen.text):
                 pair = {"first": chosen.text, "second": rivals[0].text, "role": self.header.role.id}
                 self.log.fault("input.two-columns", self.header_source, field=field, **pair)
-        station = columns.pop("station", None)
-        if station and any(
-            re.search(r"\d\s*(km?|\+)\s*\d|^[\d,]+\.\d+$|^\d{5,}$", cell, re.I) for cell in station.cells
-        ):
+        if (station := columns.pop("station", None)) and _holds_chainages(station.cells):
             columns["chainage"] = station
         return columns
 
@@ -275,5 +203,10 @@ def figure_array(figures: list[Figure | None]) -> Floats:
     return np.array([figure or (np.nan, np.nan) for figure in figures], dtype=float).reshape(-1, 2)
 
 
-def _signature(row: list[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(text for cell in row if (text := tidy(cell))))
+def _holds_chainages(cells: list[str]) -> bool:
+    """Under 측점 there may as well be serial numbers, or stations of unknown length (No.5+10)."""
+    try:
+        values = [parse_chainage(cell) for cell in cells if cell]
+    except ValueError:
+        return False
+    return not all(cell.isdigit() for cell in cells if cell) or any(value >= 10_000 for value in values)

@@ -29,7 +29,7 @@ def key(text: str) -> str:
 @dataclass(frozen=True, eq=False)
 class Role:
     id: str
-    names: list[str]
+    names: re.Pattern[str] | None
     fields: list[str]
     needs: list[list[str]]
     aliases: dict[str, tuple[str, int]]  # the field, and the alias's place in its list
@@ -39,7 +39,9 @@ def _role(role_id: str, names: list[str], fields: list[str], needs: list[list[st
     aliases = {
         key(alias): (field, place) for field in fields for place, alias in enumerate([field, *_WORDS["fields"][field]])
     }
-    return Role(role_id, [key(name) for name in names], fields, needs, aliases)
+    # An English word must stand alone: a controller's report is not the control.
+    words = [f"(?<![a-z]){name.replace(' ', ' ?')}s?(?![a-z])" if name.isascii() else " ?".join(name) for name in names]
+    return Role(role_id, re.compile("|".join(words)) if names else None, fields, needs, aliases)
 
 
 def _meanings(table: dict[str, list[str]]) -> dict[str, str]:
@@ -67,4 +69,5 @@ def korean_header(field: str) -> str:
 
 def role_named_in(name: str) -> Role | None:
     # "Control points" and "기지점 성과표" are control, which is why the order of the roles matters.
-    return next((role for role in SUBMISSION_ROLES if any(word in key(name) for word in role.names)), None)
+    words = _NOISE.sub(" ", re.sub("(?<=[a-z])(?=[A-Z][a-z]{3})", " ", tidy(name)).casefold())
+    return next((role for role in SUBMISSION_ROLES if role.names and role.names.search(words)), None)

@@ -11,6 +11,7 @@ from validator.readers.sheets import DateCell, NumberCell, Sheet
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Z]{1,9})(\d{1,12})[\"'][^>]*(?<!/)>")
+_UNCALCULATED = re.compile(rb'<c (r="\w+")(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def is_workbook(head: bytes) -> bool:
@@ -23,6 +24,7 @@ def read_workbook(data: bytes, source: Source) -> list[Sheet]:
     try:
         if data.startswith(b"PK"):
             _check_size(data, source)
+            data = _with_errors_as_text(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets, cells = [], 0
         for name in book.sheet_names:
@@ -54,6 +56,24 @@ def _check_size(data: bytes, source: Source) -> None:
                     letters = max(letters, cell[1], key=lambda text: (len(text), text))
                 columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
                 _check_extent(rows, columns, rows * columns, source)
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """The reader gives #REF!, and a formula that was never calculated, as empty cells. Their rows would vanish."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist() if "/media/" not in name}
+    mended = {
+        name: _UNCALCULATED.sub(rb'<c \1 t="str"><v>#FORMULA!</v></c>', part.replace(b' t="e"', b' t="str"'))
+        for name, part in parts.items()
+        if "worksheets/" in name
+    }
+    if all(parts[name] == part for name, part in mended.items()):
+        return data
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, part in (parts | mended).items():
+            archive.writestr(name, part)
+    return out.getvalue()
 
 
 def _check_extent(rows: int, columns: int, cells: int, source: Source) -> None:

@@ -32,13 +32,14 @@ def environment(lang: Language, finalize: Callable[[object], object] | None = No
         lstrip_blocks=True,
         finalize=finalize,
     )
-    jinja.globals |= {
+    shared: dict[str, Any] = {
         "lang": lang,
         "t": lambda key, /, **values: say(key if "." in key else f"report.{key}", lang, **values),
         "show": partial(formatting.show, lang=lang),
         "quantity": partial(formatting.quantity, lang=lang),
         "symbols": formatting.SYMBOLS,
     }
+    jinja.globals |= shared
     jinja.filters |= {
         "fixed": formatting.fixed,
         "mm": formatting.millimetres,

@@ -7,8 +7,6 @@ from validator.outputs import ADJUSTED_FILE, BASELINES_FILE, DERIVED_COLUMN, MAR
 from validator.report.marking import failures_on_map
 from validator.result import Result
 
-_BETWEEN = ",\n"
-
 
 def geojson(result: Result) -> bytes:
     """Longitude and latitude on the world datum. A station with no known place on earth has no geometry."""
@@ -34,7 +32,8 @@ def geojson(result: Result) -> bytes:
         )
         facts = {"from": ends[0], "to": ends[1], "session": baseline.session, "length": baseline.length}
         features.append(_feature(line, kind="baseline", **facts, failed=failed.lines.get(frozenset(ends), [])))
-    return f'{{"type": "FeatureCollection", "generator": "{MARK}", "features": [\n{_BETWEEN.join(features)}\n]}}\n'.encode()
+    listed = ",\n".join(features)
+    return f'{{"type": "FeatureCollection", "generator": "{MARK}", "features": [\n{listed}\n]}}\n'.encode()
 
 
 def _feature(geometry: object, **properties: object) -> str:

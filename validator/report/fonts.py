@@ -23,7 +23,8 @@ def font_faces(text: str) -> str:
     """CSS that embeds just the letters of this text."""
     letters = "".join(sorted(set(text + string.printable)))
     return "".join(
-        f'@font-face{{font-family:"{FAMILY}";font-weight:{weight};src:url(data:font/ttf;base64,{_subset(weight, letters)})}}'
+        f'@font-face{{font-family:"{FAMILY}";font-weight:{weight};'
+        f"src:url(data:font/ttf;base64,{_subset(weight, letters)})}}"
         for weight in _FILES
     )
 

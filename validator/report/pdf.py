@@ -63,8 +63,8 @@ def _by_plutoprint(html: str) -> bytes:
     except (ImportError, OSError) as error:
         raise refusal("input.no-pdf-engine", why=error) from error
 
-    class NoFetching(plutoprint.ResourceFetcher):  # type: ignore[misc]
-        def fetch_url(self, url: str) -> object:
+    class NoFetching(plutoprint.ResourceFetcher):
+        def fetch_url(self, url: str) -> Any:
             return super().fetch_url(url) if url.startswith("data:") else None
 
     book, out = plutoprint.Book(plutoprint.PAGE_SIZE_A4), io.BytesIO()
@@ -84,7 +84,7 @@ def _finished(pdf: bytes, result_json: bytes, headings: Sequence[str]) -> bytes:
     page = 0
     for heading in headings:
         page = next((n for n in range(page, len(pages)) if "".join(heading.split()) in pages[n]), page)
-        writer.add_outline_item(heading, page)
+        writer.add_outline_item(title=heading, page_number=page)
     attached: Any = writer.add_attachment(_ATTACHED, zlib.compress(result_json, _QUICK)).pdf_object
     attached["/EF"]["/F"][NameObject("/Filter")] = NameObject("/FlateDecode")
     writer.add_metadata({"/Keywords": MARK})

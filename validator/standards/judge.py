@@ -51,7 +51,7 @@ class Assessment:
         return indices(self.codes == FAIL)
 
     def subject(self, finding: int) -> tuple[str, ...]:
-        return self.facts.subjects[self.rows[finding]]
+        return self.facts.subjects[int(self.rows[finding])]
 
 
 def judge(job: Job, standard: Standard, waivers: Sequence[Waiver]) -> list[Assessment]:

@@ -66,8 +66,8 @@ class RuleEntry(_Strict):
 
 
 class SettingsEntry(_Strict):
-    mask_deg: float | None = Field(None, ge=0, lt=90)
-    gap_tolerance_s: float | None = Field(None, ge=0, le=3600)
+    mask_deg: float | None = Field(default=None, ge=0, lt=90)
+    gap_tolerance_s: float | None = Field(default=None, ge=0, le=3600)
 
 
 class RuleFile(_Strict):

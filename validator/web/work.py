@@ -67,14 +67,13 @@ def source_rows(job: WebJob, result: Result, places: list[Source]) -> list[dict[
     assert job.submission
     log, tables = Log(), []
     with open_submission(job.submission, log) as submission:
+        submission.unpack_archives(log, lambda archive: not any(p.file.startswith(f"{archive.name}/") for p in places))
         for table in result.tables:
             rows = sorted(
                 {place.row for place in places if place.row and (place.file, place.sheet) == (table.file, table.sheet)}
             )
             if not rows:
                 continue
-            while archive := next((e for e in submission.entries if table.file.startswith(f"{e.name}/")), None):
-                submission.unpack(archive, log)
             data = submission.find(table.file, None)[0].read()
             if table.columns:
                 sheet = next(s for s in read_sheets(data, Source(table.file)) if s.source.sheet == table.sheet)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from validator.errors import Log, Source, refusal
+from validator.errors import Log, Source
 from validator.readers.vendors.export import Export
 from validator.readers.vendors.gvx import read_gvx
 from validator.readers.vendors.leica import read_ski
@@ -22,10 +22,14 @@ class Vendor(NamedTuple):
 
 VENDORS = (
     Vendor("NGS GVX", r"<(\w+:)?GVX[\s>]", read_gvx),
-    Vendor("Trimble TDEF", r"(?m)^\s*(\[General\]\s*$(?s:.*)^(GPSVectors|\[GPS\]|\[Stations\])|Vector=\d)", read_tdef),
+    Vendor("Trimble TDEF", r"(?m)^(GPSVectors=|\[GPS\]\r?\n(?=Vector=)|Vector=\d[^\n]{40}|Station=\d\W\?)", read_tdef),
     Vendor("Leica SKI-ASCII", r"(?m)^@(%\s*(Unit|Coordinate)|\+\s*\S)", read_ski),
     Vendor("RTKLIB .pos", r"(?m)^% *(program +: *(RTK|rnx2rtkp)|ref pos +:)", read_solution),
-    Vendor("STAR*NET", r"(?mi)^\s*(\.GPS\s+(WEIGHT|FACTOR)|G1\s+\S.*(\s+[-+]?[\d.]+){3}.*\s+G2\s)", read_starnet),
+    Vendor(
+        "STAR*NET",
+        r"(?mi)^[ \t]{0,40}(\.GPS[ \t]+(WEIGHT|FACTOR)|G1[ \t]+[^\n]{0,80}?\S ?- ?[^\n]{0,200}\n\s{0,40}G2[ \t])",
+        read_starnet,
+    ),
 )
 
 
@@ -39,5 +43,5 @@ def read_export(
     export, faults_before = Export(source, stations, utc_offset, log), len(log.faults)
     vendor.read(data, export)
     if not export.vectors and len(log.faults) == faults_before:
-        raise refusal("input.export-empty", source, format=vendor.name)
+        log.warn("input.export-empty", source, format=vendor.name)
     return export.baselines()

@@ -4,7 +4,7 @@ from pathlib import PureWindowsPath
 
 from validator.errors import refusal
 from validator.gnss.solution_file import read_pos
-from validator.readers.rinex import station_in_file_name
+from validator.readers.rinex import station_from_file_name, station_in_file_name
 from validator.readers.sheets import decode
 from validator.readers.vendors.export import Export, Vector
 
@@ -18,6 +18,6 @@ def read_solution(data: bytes, export: Export) -> None:
         raise refusal("input.pos", export.source) from error
     export.require(None, "pos mode", found.header.get("pos mode", ["static"])[0], "static", "static-start")
     known = {name.casefold(): name for name in export.stations}
-    origin, target = (station_in_file_name(name, known) or name[:4].upper() for name in (base, rover))
+    origin, target = (station_in_file_name(name, known) or station_from_file_name(name) for name in (base, rover))
     row = len(text.rstrip().splitlines())
     export.vectors.append(Vector(row, origin, target, found.vector, found.covariance, found.solution, found.span))

@@ -18,7 +18,8 @@ _KOREA = np.array([[36.0, 127.75, 0.0]])
 
 
 def read_starnet(data: bytes, export: Export) -> None:
-    as_covariance, scale = True, np.eye(3)
+    as_covariance = True
+    scale: Floats = np.eye(3)
     pending: list[tuple[int, str]] = []
     for row, line in export.lines(data):
         words = re.split(r"[\s,]+", line := line.partition("#")[0].strip())

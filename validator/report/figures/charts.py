@@ -21,11 +21,11 @@ from validator.report.figures.canvas import (
     segments,
     short,
 )
-from validator.result import Occupation, Result, RuleResult
+from validator.result import Occupation, Result, RuleResult, Status
 from validator.wording import say
 
 _MOST_MARKS, _MOST_OCCUPATIONS = 500, 52
-_STYLES = {
+_STYLES: dict[Status, tuple[str, str, str]] = {
     "pass": (BLUE, "o", ""),
     "waived": (AMBER, "D", "..."),
     "warn": (AMBER, "^", "..."),
@@ -99,7 +99,7 @@ def shown_sessions(result: Result) -> tuple[dict[str, list[Occupation]], int]:
     sessions: dict[str, list[Occupation]] = {}
     for occupation in (occupation for occupation in result.occupations if occupation.runs):
         sessions.setdefault(occupation.session, []).append(occupation)
-    failing, chosen, room = _failing_sessions(result), set(), _MOST_OCCUPATIONS
+    failing, chosen, room = _failing_sessions(result), set[str](), _MOST_OCCUPATIONS
     for name in sorted(sessions, key=lambda name: name not in failing):
         if len(sessions[name]) <= room or not chosen:
             chosen.add(name)

@@ -1,0 +1,142 @@
+"""Every bundled rule just inside, on and just outside its limit, and with its value missing.
+
+The limits below are written out from the standards, not read from the rule files.
+"""
+
+from dataclasses import replace
+from math import sqrt
+
+import numpy as np
+import pytest
+
+from validator.measures.facts import Facts
+from validator.standards.judge import assess
+from validator.standards.loader import bundled, bundled_ids
+
+MOST, LEAST = 1, -1
+INTEGRITY = {
+    "coordinates-consistent": [("discrepancy", MOST, 0.007, {"rounding": 0.002, "unknown_belt": 0})],
+    "network-connected": [("baselines", LEAST, 2, {})],
+    "coordinates-reproduced": [("distance", MOST, 0.10, {})],
+    "heights-reproduced": [("difference", MOST, 0.010, {})],
+    "legacy-conversion": [("distance", MOST, 3, {})],
+    "field-book-agrees": [("difference", MOST, 600, {"is_time": 1}), ("difference", MOST, 0.005, {"is_time": 0})],
+    "baselines-reproduced": [("plane_difference", MOST, 0.080, {"length": 100_000})],
+    "outliers": [("standardised", MOST, 3.290526731, {"tests": 10})],  # the normal table at 0.1 %, two-sided
+}
+OBSERVING = {
+    "point-spacing": [("distance", MOST, 550, {})],
+    "static-method": [("static", LEAST, 1, {})],
+    "elevation-mask": [("mask", LEAST, 15, {})],
+    "satellite-count": [("satellites", LEAST, 4, {})],
+    "session-duration": [("duration", LEAST, 7200, {})],
+    "session-overlap": [("shared", LEAST, 2, {})],
+    "fixed-solution": [("fixed", LEAST, 1, {})],
+}
+ADJUSTED = {
+    "logging-interval": [("interval", MOST, 30, {})],
+    "control-agreement": [("misclosure", MOST, 0.22, {"sides": 9})],
+    "slope-residual": [("slope_residual", MOST, 0.08, {})],
+    "horizontal-precision": [("horizontal", MOST, 0.10, {})],
+    "height-precision": [("vertical", MOST, 0.20, {})],
+}
+KDS_47 = INTEGRITY | OBSERVING | ADJUSTED
+KDS_47 |= {
+    "long-line-sessions": [("sessions", LEAST, 2, {"length": 10_001})],
+    "loop-closure": [("misclosure", MOST, 0.003, {"perimeter": 1500})],
+    "repeated-baseline": [("range", MOST, 0.020, {})],
+    "coordinates-reproduced": [("distance", MOST, 0.030, {})],
+    "levelling-two-way": [("difference", MOST, 0.010, {"distance": 4000})],
+    "levelling-tie": [("misclosure", MOST, 0.030, {"distance": 4000})],
+    "levelling-loop": [("misclosure", MOST, 0.015, {"distance": 9000})],
+    "height-control-spacing": [("distance", MOST, 2200, {})],
+    "railway-heights": [("declared", LEAST, 1, {})],
+    "deliverables": [("present", LEAST, 1, {})],
+}
+THREE_CORS = {"cors-count": [("count", LEAST, 3, {})]}
+KDS_12 = {name: cases for name, cases in KDS_47.items() if name != "long-line-sessions"} | {
+    "loop-closure": [("misclosure", MOST, 0.025 * sqrt(3), {"sides": 3})],
+    "repeated-baseline": [("range", MOST, 0.025, {})],
+    "point-pairs": [("distance", MOST, 550, {})],
+    "height-control-spacing": [("distance", MOST, 550, {})],
+    "control-count": [("count", LEAST, 4, {})],
+    "control-encloses": [("outside", MOST, 0, {})],
+}
+PUBLIC = INTEGRITY | ADJUSTED
+PUBLIC |= {
+    "elevation-mask": OBSERVING["elevation-mask"],
+    "session-duration": [
+        ("duration", LEAST, limit, {"longest_baseline": length}) for length, limit in ((9999, 3600), (10_000, 7200))
+    ],
+    "satellite-count": [
+        ("satellites", LEAST, limit, {"systems": systems, "longest_baseline": length})
+        for systems, length, limit in ((1, 9999, 5), (2, 9999, 6), (1, 10_000, 6), (3, 10_000, 7))
+    ],
+    "cross-session-loop": [("misclosure", MOST, 0.050, {"sides": 4})],
+    "repeated-baseline": [("range", MOST, 0.025, {})],
+    "free-slope-residual": [("slope_residual", MOST, 0.040, {"length": 5000})],
+    "free-height-residual": [("height_residual", MOST, 0.050, {"length": 5000})],
+}
+OLD = {"repeated-baseline": [("range", MOST, 0.015, {})], "loop-closure": [("misclosure", MOST, 0.015, {})]}
+LIMITS = {
+    "integrity": INTEGRITY,
+    "kds-47-10-20": KDS_47,
+    "railway": KDS_47 | THREE_CORS,
+    "railway-2005": INTEGRITY | OBSERVING | THREE_CORS | OLD,
+    "kds-12-20-05": KDS_12,
+    "public-1": PUBLIC,
+    "public-2": PUBLIC | {"slope-residual": [("slope_residual", MOST, 0.10, {})]},
+    "review-2025": PUBLIC | {"session-overlap": OBSERVING["session-overlap"]},
+}
+ADVICE = {"outliers", "railway-heights", "deliverables"}
+
+
+def status(standard, rule_id, **columns):
+    rule = next(rule for rule in bundled(standard).rules if rule.id == rule_id)
+    size = max(np.size(values) for values in columns.values())
+    table = {
+        name: np.broadcast_to(np.array(columns.get(name, np.nan), dtype=float), size) for name in rule.measure.units
+    }
+    facts = Facts([(str(row),) for row in range(size)], table, lambda _: [])
+    return assess(None, replace(rule, measure=replace(rule.measure, compute=lambda _: facts)), ()).status
+
+
+def test_the_table_covers_every_bundled_rule():
+    assert {name: set(rules) for name, rules in LIMITS.items()} == {
+        name: {r.id for r in bundled(name).rules} for name in bundled_ids()
+    }
+
+
+@pytest.mark.parametrize(
+    ("standard", "rule_id"), [(name, rule_id) for name, rules in LIMITS.items() for rule_id in rules]
+)
+def test_inside_on_outside_and_missing(standard, rule_id):
+    broken = "warn" if rule_id in ADVICE or (standard, rule_id) == ("railway-2005", "session-duration") else "fail"
+    for column, side, limit, others in LIMITS[standard][rule_id]:
+        values = (limit - side * 1e-6, limit, limit + side * 1e-10, limit + side * 1e-6, np.nan)
+        found = [status(standard, rule_id, **others, **{column: value}) for value in values]
+        assert found == ["pass", "pass", "pass", broken, "not_checked"]
+
+
+def test_a_line_of_exactly_ten_kilometres_needs_no_second_session():
+    assert status("railway", "long-line-sessions", sessions=1, length=10_000) == "not_applicable"
+
+
+def test_an_unknown_limit_is_no_pass():
+    assert status("public-1", "session-duration", duration=4000) == "not_checked"
+
+
+def test_agreement_of_coarse_digits_only_warns():
+    found = [
+        status("integrity", "coordinates-consistent", discrepancy=d, rounding=r, unknown_belt=0)
+        for d, r in ((0, 0.095), (0, 0.096), (1, 0.5))
+    ]
+    assert found == ["pass", "warn", "fail"]
+
+
+@pytest.mark.parametrize(
+    ("distances", "expected"),
+    [([0] * 10, "pass"), ([0] * 9 + [1], "warn"), ([0] * 8 + [1], "fail"), ([0] * 8 + [1, np.nan], "not_checked")],
+)
+def test_the_review_asks_ninety_per_cent(distances, expected):
+    assert status("review-2025", "coordinates-reproduced", distance=distances) == expected
