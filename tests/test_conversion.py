@@ -9,7 +9,8 @@ from tests.helpers import run, write_files
 from tests.simulator import proj
 
 OLD = (173893.04, 268467.40)
-TABLE = f"철도기준점 구성과\n점명,비고,X좌표,Y좌표,표고,투영원점\n0759,똠 =표석,{OLD[0]},{OLD[1]},24.10,중부\n=1+1,,,,-3.5,중부\n"
+TABLE = "철도기준점 구성과\n점명,비고,X좌표,Y좌표,표고,투영원점\n"
+TABLE += f"0759,똠 =표석,{OLD[0]},{OLD[1]},24.10,중부\n=1+1,,,,-3.5,중부\n"
 
 
 def rows(path):

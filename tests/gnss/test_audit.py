@@ -26,7 +26,8 @@ def logged(name, seconds=TWO_HOURS, most=24):
 
 def book(start="2025-03-10 20:00", end="2025-03-10 22:00", height=1.5):
     """In KST, nine hours ahead of the files."""
-    return f"session,name,start,end,antenna_height_m,mask_deg\nS1,CP01,{start},{end},{height},15\nS1,CP02,{start},{end},1.8,15\n"
+    header = "session,name,start,end,antenna_height_m,mask_deg"
+    return f"{header}\nS1,CP01,{start},{end},{height},15\nS1,CP02,{start},{end},1.8,15\n"
 
 
 def baselines(error=(0, 0, 0)):

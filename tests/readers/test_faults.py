@@ -112,7 +112,8 @@ def test_the_case_of_h_counts(tmp_path):
 
 
 def test_x_and_y_twice_under_their_headings(tmp_path):
-    text = "측점,지심좌표,,,TM좌표,,경도(X),위도(Y)\n,x,y,z,x,y,,\nA,-3199876.3,4132492.8,3643503.7,274200.6,268540.6,127.751374,35.061722\n"
+    text = "측점,지심좌표,,,TM좌표,,경도(X),위도(Y)\n,x,y,z,x,y,,\n"
+    text += "A,-3199876.3,4132492.8,3643503.7,274200.6,268540.6,127.751374,35.061722\n"
     points = read_job(write_files(tmp_path, points_csv=text)).survey.points
     assert (points.names, points.ecef[0, 0], points.grid[0, 0], points.geodetic[0, 0]) == (
         ["A"],

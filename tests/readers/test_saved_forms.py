@@ -1,9 +1,11 @@
 """The faulty sample, saved again as offices save things, must give the clean result."""
 
 import io
+import re
 import unicodedata
 import zipfile
 from datetime import datetime
+from itertools import pairwise
 
 import openpyxl
 import pytest
@@ -86,7 +88,7 @@ def merged_sessions(rows):
         return rows
     return [
         rows[0],
-        *([row[0] if row[0] != above[0] else "", *row[1:]] for above, row in zip(rows, rows[1:], strict=False)),
+        *([row[0] if row[0] != above[0] else "", *row[1:]] for above, row in pairwise(rows)),
     ]
 
 
@@ -175,9 +177,13 @@ def test_encodings_and_separators(clean, folder, encoding, separator, suffix):
     assert outcome(folder) == clean
 
 
-def test_decimal_commas(clean, folder):
+@pytest.mark.parametrize("grouping", ["", " ", "."])
+def test_decimal_commas(clean, folder, grouping):
+    def continental(cell):
+        return re.sub(r"^(-?\d+)(\d{3}),", rf"\1{grouping}\2,", cell.replace(".", ","))
+
     for name, rows in TABLES.items():
-        write_csv(folder / f"{name}.csv", cells(lambda cell: cell.replace(".", ","))(rows), separator=";")
+        write_csv(folder / f"{name}.csv", cells(continental)(rows), separator=";")
     assert outcome(folder) == clean
 
 

@@ -5,6 +5,7 @@ import re
 import socket
 import sys
 
+import matplotlib
 import openpyxl
 import pytest
 from pypdf import PdfReader
@@ -14,6 +15,7 @@ from tests.helpers import rule
 from tests.simulator import simulate
 from validator.report import pdf
 from validator.report.figures import network_map
+from validator.report.figures.canvas import style
 from validator.report.formatting import show
 from validator.stored import load_result
 
@@ -64,7 +66,8 @@ def test_page_one_and_the_length_are_bounded(check, tmp_path, engine, monkeypatc
     survey = simulate(count=150, noise=30, extras=True, length=120_000)
     survey.project |= dict.fromkeys(("name", "contractor", "supervisor"), "매우 긴 이름 " * 40)
     for number in range(1, 60):
-        survey.more_toml += f'[[waivers]]\nrule = "point-spacing"\nsubject = ["CP{number:03}", "CP{number + 1:03}"]\nreason = "{"터널 " * 40}"\napproved_by = "감독자"\n'
+        survey.more_toml += f'[[waivers]]\nrule = "point-spacing"\nsubject = ["CP{number:03}", "CP{number + 1:03}"]\n'
+        survey.more_toml += f'reason = "{"터널 " * 40}"\napproved_by = "감독자"\n'
     _, pages = printed(check(survey), tmp_path, engine, monkeypatch)
     assert "1.Rulebyrule" in pages[1]
     assert len(pages) <= 24
@@ -133,8 +136,9 @@ def test_a_failing_value_never_looks_like_its_limit(passing):
 
 
 def test_no_label_lies_on_another(check):
-    texts = network_map(check(simulate(count=120))).axes[0].texts
-    boxes = [text.get_window_extent().padded(-0.5) for text in texts]
+    with matplotlib.rc_context(style()):
+        texts = network_map(check(simulate(count=120))).axes[0].texts
+        boxes = [text.get_window_extent().padded(-0.5) for text in texts]
     assert len(boxes) > 10
     assert not any(first.overlaps(second) for number, first in enumerate(boxes) for second in boxes[:number])
 

@@ -55,6 +55,7 @@ def test_both_samples_a_broken_file_and_a_download(address, tmp_path):
             page.click("#start")
 
         page.goto(address)
+        assert page.evaluate("document.fonts.load('15px \"Railcheck Gothic\"').then((fonts) => fonts.length)") == 1
         picture("start")
         upload("#folder", SAMPLES / "hadong")
         expect(page.locator("#verdict")).to_have_text("○ 적합")

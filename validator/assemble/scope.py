@@ -85,12 +85,11 @@ def warnings(job: Job, assessments: Sequence[Assessment], options: Options, lang
 def _groups(job: Job) -> Iterator[tuple[str, list[str]]]:
     survey = job.survey
     points, network, levelled = survey.points, optional(stations, job), optional(level_stations, job)
-    if network:
-        reached = {*network.names, *(levelled.names if levelled else ())}
+    if reached := {name for observed in (network, levelled) if observed for name in observed.names}:
         yield "notice.control-unused", [name for name in survey.control.names if name not in reached]
-        if len(points):
-            listed = points.row_of.keys() | survey.control.row_of.keys()
-            yield "notice.stations-unlisted", [name for name in network.names if name not in listed]
+    if network and len(points):
+        listed = points.row_of.keys() | survey.control.row_of.keys()
+        yield "notice.stations-unlisted", [name for name in network.names if name not in listed]
     yield "notice.legacy-unmatched", [name for name in survey.legacy.names if name not in points.row_of]
     beyond = np.zeros(len(points), dtype=bool)
     for system, rows in by_system(points.systems):

@@ -126,10 +126,11 @@ def _exchanges(hearing: Hearing) -> Iterator[_Mend]:
     marks = hearing.marks
     typed = transform(grid_to_world(marks.grid, marks.systems), WORLD, ECEF)
     for witness in hearing.witnesses:
-        rows = np.flatnonzero(witness.accuses & known(witness.grid) & known(typed))
+        told = transform(grid_to_world(witness.grid, marks.systems), WORLD, ECEF)
+        rows = np.flatnonzero(witness.accuses & known(told) & known(typed))
         if len(rows) < 2:
             continue
-        told = transform(grid_to_world(witness.grid, marks.systems), WORLD, ECEF)[rows]
+        told = told[rows]
         after, partner = (np.asarray(found) for found in KDTree(told).query(typed[rows]))
         before = lengths(typed[rows] - told)
         close = after <= _allowance(witness, rows, before)

@@ -4,6 +4,7 @@ import numpy as np
 
 from validator.arrays import indices, known, lengths
 from validator.geodesy.alignment import Alignment, polyline
+from validator.readers.marks import LARGEST_GRID
 from validator.readers.spans import read_spans
 from validator.readers.tables import Table
 from validator.survey import BookEntry, Project, Section
@@ -54,7 +55,12 @@ def read_levelling(table: Table) -> list[Section]:
 
 
 def read_centre_line(table: Table, project: Project) -> Alignment | None:
-    corners = np.column_stack([table.numbers(field, required=True) for field in ("north", "east")])
+    corners = np.column_stack(
+        [
+            table.within(field, table.numbers(field, required=True), -LARGEST_GRID, LARGEST_GRID)
+            for field in ("north", "east")
+        ]
+    )
     chainages = table.chainages()
     if not known(corners).all():
         return None

@@ -15,6 +15,7 @@ from validator.survey import Marks, Project
 
 ECEF_FIELDS = ("ecef_x", "ecef_y", "ecef_z")
 _EARTH_RADII = (6_340_000, 6_400_000)
+LARGEST_GRID = 20_000_000  # half way round the earth
 _HEIGHTS = (-1000, 9000)
 
 
@@ -25,6 +26,8 @@ def read_marks(table: Table, project: Project) -> Marks:
     is_legacy = table.header.role.id == "legacy"
     systems, unknown_belts = _grid_systems(table, project.legacy_crs if is_legacy else project.crs, project.local_grid)
     grid, grid_rounding = read_figures(table, "north", "east")
+    for axis, field in enumerate(("north", "east")):
+        table.within(field, grid[:, axis], -LARGEST_GRID, LARGEST_GRID)
     geodetic, degrees_rounding = read_angles(table, grid, systems, project.angles)
     ecef, ecef_rounding = read_ecef(table)
     h, h_rounding = read_figures(table, "h")

@@ -39,11 +39,12 @@ class Sheet:
 
 def decode(data: bytes, source: Source) -> tuple[str, str]:
     """The text and the name of its encoding."""
+    row = 1
     for encoding in _encodings(data):
         try:
             return data.decode(encoding).rstrip("\x1a\x00"), encoding
         except UnicodeDecodeError as error:
-            row = data.count(b"\n", 0, error.start) + 1
+            row = max(row, data.count(b"\n", 0, error.start) + 1)  # the encoding that gets furthest is the one
     raise refusal("input.encoding", source._replace(row=row))
 
 

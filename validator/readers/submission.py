@@ -8,7 +8,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from lzma import LZMAError
@@ -209,9 +209,9 @@ def open_submission(path: Path, log: Log) -> Submission:
 
 
 def clean_path(name: str) -> str:
-    """Forward slashes, composed Hangul, and CP949 bytes that a Linux unzip left undecoded."""
+    """Forward slashes, composed Hangul, and text for bytes that the file system could not decode."""
     if re.search("[\udc80-\udcff]", name):
-        name = os.fsencode(name).decode("cp949", errors="replace")
+        name = _decode_name(os.fsencode(name)) or name.encode(errors="replace").decode()
     return re.sub("[\x00-\x1f\x7f-\x9f]", "_", unicodedata.normalize("NFC", name.replace("\\", "/")))
 
 
@@ -226,11 +226,13 @@ def leads_outside(name: str) -> bool:
 
 def _member_name(member: zipfile.ZipInfo) -> str:
     """Korean Windows writes CP949, and macOS UTF-8, without saying so."""
-    if member.flag_bits & 0x800:
+    if member.flag_bits & 0x800 or member.filename != member.orig_filename.replace(os.sep, "/"):
         return member.filename
+    return _decode_name(member.orig_filename.encode("cp437")) or member.filename
+
+
+def _decode_name(raw: bytes) -> str | None:
     for encoding in ("utf-8", "cp949"):
-        try:
-            return member.orig_filename.encode("cp437").decode(encoding)
-        except UnicodeError:
-            continue
-    return member.filename
+        with suppress(UnicodeError):
+            return raw.decode(encoding)
+    return None

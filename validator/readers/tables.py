@@ -21,7 +21,7 @@ from validator.survey import Reading
 Parsed = TypeVar("Parsed")
 
 _PLACEHOLDERS = frozenset(("", "-", "--", "n/a", "N/A", "NULL", "null", "없음"))
-_CERTAIN_COMMA = re.compile(r"[-+]?(?:\d+,(?:\d{1,2}|\d{4,})|(?:0|\d{4,}|\d{1,3}(?:\.\d{3})+),\d+)(?:[eE][-+]?\d+)?")
+_CERTAIN_COMMA = re.compile(r"[-+]?(?:\d+,(?:\d{1,2}|\d{4,})|(?:0|\d{4,}|\d{1,3}(?:[. ']\d{3})+),\d+)(?:[eE][-+]?\d+)?")
 _CERTAIN_POINT = re.compile(r"[-+]?[\d,]*\.\d+(?:[eE][-+]?\d+)?")
 _MANGLED_NAME = re.compile(r"\d\d월 \d\d일|\d(\.\d+)?E\+\d\d")
 
@@ -115,7 +115,7 @@ class Table:
         raw = self.columns[field].raw
         try:
             values = np.array(raw, dtype=float)
-            if (np.abs(values) <= LARGEST).all() and "_" not in "".join(raw) and not self._decimal_comma:
+            if (np.abs(values) <= LARGEST).all() and "_" not in "".join(raw) and field not in self._with_decimal_commas:
                 return np.asarray(values * self.factor(field, dimension, usual))
         except ValueError:
             pass  # some cell needs a closer look
@@ -153,7 +153,7 @@ class Table:
 
     def figure_texts(self, field: str) -> list[str]:
         cells = self.texts(field)
-        return [with_decimal_point(cell) for cell in cells] if self._decimal_comma else cells
+        return [with_decimal_point(cell) for cell in cells] if field in self._with_decimal_commas else cells
 
     def fault(self, complaint: str, row: int, field: str, **values: object) -> None:
         column = self.columns.get(field)
@@ -167,13 +167,17 @@ class Table:
         return self.sheet.source._replace(row=self.header.end_row)
 
     @cached_property
-    def _decimal_comma(self) -> bool:
-        """`24,165` alone could be either; the table's other numbers settle it."""
-        columns = [column for field, column in self.columns.items() if field not in TEXT_FIELDS]
-        if not any("," in "".join(column.raw) for column in columns):
-            return False
-        cells = [cell for column in columns for cell in column.cells]
-        return any(map(_CERTAIN_COMMA.fullmatch, cells)) and not any(map(_CERTAIN_POINT.fullmatch, cells))
+    def _with_decimal_commas(self) -> set[str]:
+        """`24,165` alone could be either: its own column's other numbers settle it, or else the table's."""
+        columns = {field: column for field, column in self.columns.items() if field not in TEXT_FIELDS}
+        with_commas = {field for field, column in columns.items() if "," in "".join(column.raw)}
+        if not with_commas:
+            return with_commas
+        commas, points = (
+            {field for field, column in columns.items() if any(map(certain.fullmatch, column.cells))}
+            for certain in (_CERTAIN_COMMA, _CERTAIN_POINT)
+        )
+        return with_commas - points if commas - points else set()
 
     def _columns(self, rows: list[list[str]]) -> dict[str, Column]:
         cells = list(zip(*rows, strict=False)) if rows else [()] * len(self.header.headings)

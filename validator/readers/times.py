@@ -88,7 +88,8 @@ def _split_date(text: str, order: DateOrder | None) -> tuple[date | None, str]:
         year, month, day = (int(part) for part in match.groups() if part)
     elif match := _YEAR_LAST.match(text):
         day, month, year = map(int, match.groups())
-        if order is None and day != month and max(day, month) <= 12:
+        is_dotted = "." in match[0]  # nobody writes the month first with dots
+        if order is None and not is_dotted and day != month and max(day, month) <= 12:
             raise AmbiguousDateError(text)
         if order == "month-first" or (order is None and month > 12):
             day, month = month, day

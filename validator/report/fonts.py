@@ -4,7 +4,7 @@ import base64
 import io
 import logging
 import string
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,6 +17,19 @@ def font_file(weight: int = 400) -> Path:
     spec = find_spec("koreanize_matplotlib")
     assert spec and spec.origin
     return Path(spec.origin).parent / "fonts" / _FILES[weight]
+
+
+@cache
+def whole_font(weight: int) -> bytes:
+    """For browsers, which refuse the file as shipped: it has empty tables left by its hinting tool."""
+    from fontTools.ttLib import TTFont
+
+    out = io.BytesIO()
+    with TTFont(font_file(weight), recalcTimestamp=False) as font:
+        for tag in [tag for tag in font.reader.tables if tag.startswith("TSI")]:
+            del font[tag]
+        font.save(out)
+    return out.getvalue()
 
 
 def font_faces(text: str) -> str:

@@ -16,7 +16,7 @@ from validator.errors import InputError, Source, refusal
 from validator.geodesy.systems import SYSTEMS
 from validator.readers import limits
 from validator.report.document import environment
-from validator.report.fonts import font_file
+from validator.report.fonts import whole_font
 from validator.resources import SAMPLES, TEMPLATES
 from validator.standards.loader import bundled, bundled_ids, unknown_standard
 from validator.starter import WORKBOOK_NAME, blank_workbook
@@ -32,9 +32,8 @@ _ASSETS = {
     "page.js": (TEMPLATES / "web" / "page.js", "text/javascript"),
     "map.js": (TEMPLATES / "web" / "map.js", "text/javascript"),
     "project.toml": (TEMPLATES / "starter" / "project.toml", "application/octet-stream"),
-    "regular.ttf": (font_file(400), "font/ttf"),
-    "bold.ttf": (font_file(700), "font/ttf"),
 }
+_FONTS = {"regular.ttf": 400, "bold.ttf": 700}
 _JINJA = environment("ko")
 routes = APIRouter()
 
@@ -72,7 +71,9 @@ def page() -> HTMLResponse:
 
 
 @routes.get("/assets/{name}")
-def asset(name: str) -> FileResponse:
+def asset(name: str) -> Response:
+    if name in _FONTS:
+        return Response(whole_font(_FONTS[name]), media_type="font/ttf")
     if name not in _ASSETS:
         raise HTTPException(404)
     return FileResponse(_ASSETS[name][0], media_type=_ASSETS[name][1])

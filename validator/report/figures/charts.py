@@ -61,10 +61,10 @@ def spacing_strip(result: Result) -> Figure | None:
             start, end, height = np.array(bars[status]).T
             label = say(f"terms.status-{status}", lang)
             if is_crowded:
-                tallest = np.argsort(-height)[:_MOST_MARKS]
+                shown = np.r_[np.argsort(-height)[: _MOST_MARKS // 5], 0 : len(height) : len(height) // _MOST_MARKS + 1]
                 axes.plot(
-                    (start + end)[tallest] / 2,
-                    height[tallest],
+                    (start + end)[shown] / 2,
+                    height[shown],
                     marker,
                     color=colour,
                     ms=2 if status == "pass" else 5,

@@ -58,7 +58,9 @@ def network_map(result: Result) -> Figure | None:
     places, lang, failed = _places(result), result.lang, failures_on_map(result)
     marks = np.array([places[station.name] for station in stations])
     figure, axes = _frame(marks, 150)
-    _baselines(axes, result, places)
+    # On a long line, the ties to CORS would fill the map.
+    hubs = {station.name for station in result.stations if station.kind == "cors" and len(stations) > _CROWDED}
+    _baselines(axes, result, {name: place for name, place in places.items() if name not in hubs}, _MOST_LINES)
     if result.route and result.route.line:
         axes.plot(
             *np.array(result.route.line).T[::-1],
@@ -71,6 +73,7 @@ def network_map(result: Result) -> Figure | None:
         axes,
         failed.lines,
         places,
+        _MOST_LINES,
         color=RED,
         lw=1.5 if len(failed.lines) < _CROWDED else 0.6,
         ls=(0, (3, 1)),
@@ -107,7 +110,7 @@ def tie_map(result: Result) -> Figure | None:
         return None
     marks = np.array([places[station.name] for station in stations])
     figure, axes = _frame(marks, 66)
-    _baselines(axes, result, places)
+    _baselines(axes, result, places, _CROWDED)
     _stations(
         axes, [station for station in stations if station.kind == "new" or station.name not in near], places, result
     )
@@ -145,15 +148,15 @@ def _frame(marks: Floats, tallest_mm: float) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _baselines(axes: Axes, result: Result, places: dict[str, Floats]) -> None:
+def _baselines(axes: Axes, result: Result, places: dict[str, Floats], most: int) -> None:
     pairs = dict.fromkeys(frozenset((baseline.origin, baseline.target)) for baseline in result.baselines)
-    _lines(axes, pairs, places, color=FAINT, lw=0.5, label=say("report.baseline", result.lang))
+    _lines(axes, pairs, places, most, color=FAINT, lw=0.5, label=say("report.baseline", result.lang))
 
 
-def _lines(axes: Axes, pairs: Iterable[frozenset[str]], places: dict[str, Floats], **style: object) -> None:
+def _lines(axes: Axes, pairs: Iterable[frozenset[str]], places: dict[str, Floats], most: int, **style: object) -> None:
     drawn = [sorted(pair) for pair in pairs if len(pair) == 2 and pair <= places.keys()]
     if drawn:
-        thinned = drawn[:: len(drawn) // _MOST_LINES + 1]
+        thinned = drawn[:: len(drawn) // most + 1]
         axes.plot(*segments(np.array([[places[name] for name in pair] for pair in thinned])))[0].set(**style)
 
 
