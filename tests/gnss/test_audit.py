@@ -185,3 +185,18 @@ def test_without_the_engine_the_rest_works(tmp_path, monkeypatch):
     result = audit(tmp_path, baselines_csv=None)
     assert (result.verdict, rule(result, "session-duration").status) == ("incomplete", "pass")
     assert any("pyrtklib5" in warning for warning in result.warnings)
+
+
+def test_a_receiver_that_stays_on_serves_two_sessions(tmp_path):
+    rows = "S1,CP01,2025-03-10 19:00,2025-03-10 21:00\nS1,CP02,2025-03-10 19:00,2025-03-10 21:00\n"
+    rows += "S2,CP01,2025-03-10 21:30,2025-03-10 22:00\nS2,CP02,2025-03-10 21:30,2025-03-10 22:00\n"
+    files = {"CP01_rnx": logged("CP01", range(-7500, 3600, 30)), "CP02_rnx": logged("CP02", range(-7200, 0, 30))}
+    files |= {"CP02b_rnx": logged("CP02", range(1800, 3600, 30)), "BASE_rnx": None}
+    for field_book in ("session,name,start,end\n" + rows, None):
+        result = audit(tmp_path / str(bool(field_book)), observations_csv=field_book, **files)
+        assert rule(result, "session-duration").rows.values == [7200, 1800]
+
+
+def test_rinex_with_no_readable_epoch_is_not_taken_for_none(tmp_path):
+    result = audit(tmp_path, **{f"{name}_rnx": logged(name, ()) for name in MARKS})
+    assert rule(result, "field-book-agrees").status == "not_checked"

@@ -68,3 +68,10 @@ def test_a_cubic_parabola_to_the_left(tmp_path):
 def test_several_alignments_need_a_choice_and_a_gap_is_refused(tmp_path):
     assert "본선, 측선" in faults(landxml(tmp_path, None))
     assert "Element 2 (Curve)" in faults(landxml(tmp_path, "본선", LANDXML.replace("<End>1300", "<End>1290")))
+
+
+def test_starnet_factors_act_along_the_sites_vertical(tmp_path):
+    text = ".GPS FACTOR 2 VERT 3\nG1 A-B 1 2 3\nG2 1e-6 1e-6 1e-6\nG3 0 0 0\n.DATA OFF\nG1 A-C 1 2 3\n"
+    on_the_equator = "name,kind,ecef_x,ecef_y,ecef_z\nA,cors,6378137,0,0\n"
+    (covariance,) = read_job(write_files(tmp_path, control_csv=on_the_equator, a_gps=text)).survey.baselines.covariances
+    assert covariance == pytest.approx(np.diag([9e-6, 4e-6, 4e-6]), abs=1e-12)

@@ -65,6 +65,7 @@ class RawData:
     orbits: Floats = field(default_factory=lambda: missing(0, 0))  # as `orbits.read_orbits` gives them
     navigation: tuple[bytes, ...] = ()
     antex: bytes = b""
+    has_empty_files: bool = False  # observation files in which nothing could be read
 
 
 def commonest_step(times: Floats) -> float:

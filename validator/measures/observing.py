@@ -113,7 +113,7 @@ def skies(job: Job) -> dict[Occupation, Sky]:
     places = receiver_positions(job)
     for session in all_sessions(job).values():
         if any(occupation.track for occupation in session.occupations.values()):
-            together = _together(session, settings.gap_tolerance_s)
+            together = _together(job, session)
             for occupation in session.occupations.values():
                 if track := occupation.track:
                     part = track.within(together) if together else track
@@ -144,14 +144,23 @@ def runs_of(occupation: Occupation, tolerance: float) -> list[Span]:
     return merge_spans([(e.start, e.end) for e in occupation.entries if math.isfinite(e.start)], tolerance)
 
 
-def _together(session: Session, tolerance: float) -> Span | None:
+def _together(job: Job, session: Session) -> Span | None:
     """The longest time that all receivers with known times logged at once."""
 
     def both(first: list[Span], second: list[Span]) -> list[Span]:
         shared = ((max(a[0], b[0]), min(a[1], b[1])) for a in first for b in second)
         return [(start, end) for start, end in shared if end > start]
 
-    runs = [own for occupation in session.occupations.values() if (own := runs_of(occupation, tolerance))]
+    tolerance, members = job.settings.gap_tolerance_s, session.occupations.values()
+    # A receiver that stayed on is not held to a window that is only good to the minute, if others show the session's.
+    has_own_ends = any(occupation.track and not occupation.is_cut for occupation in members)
+    runs = []
+    for occupation in members:
+        if occupation.track and occupation.is_cut:
+            whole = station_tracks(job)[occupation.name].runs(tolerance)
+            runs.append(whole if has_own_ends else both(whole, [occupation.track.window]))
+        elif own := runs_of(occupation, tolerance):
+            runs.append(own)
     return max(reduce(both, runs) if runs else [], key=lambda span: span[1] - span[0], default=None)
 
 
@@ -165,7 +174,7 @@ def session_times(job: Job) -> Facts:
         measured, baseline = all(o.track for o in members), longest.get(session.name, math.nan)
         sources = [source for occupation in members for source in occupation.sources]
         if timed:
-            start, end = _together(session, tolerance) or (0, 0)
+            start, end = _together(job, session) or (0, 0)
             note = Message("note.shortest-receiver", name=min(timed, key=timed.__getitem__))
             rows.append(Row((session.name,), [round(end - start, 3), baseline], sources, note, measured))
         for occupation in (occupation for occupation in members if occupation.name not in timed):
@@ -231,11 +240,13 @@ def _session_members(job: Job) -> dict[str, set[str]]:
 def field_book_differences(job: Job) -> Facts:
     """Two rows an occupation: its times, and its antenna height in metres."""
     survey, tracks = job.survey, station_tracks(job)
-    if not survey.field_book or not tracks:
-        raise nothing_to_compare("no-rinex" if survey.field_book else "no-book-to-compare")
+    if not survey.field_book:
+        raise nothing_to_compare("no-book-to-compare")
     cors = set(survey.control.named(CORS))
     if not tracks.keys() - cors:
-        raise nothing_to_compare("only-cors-rinex")
+        if survey.raw.has_empty_files:
+            raise no_evidence("rinex-empty")
+        raise nothing_to_compare("only-cors-rinex" if tracks else "no-rinex")
     rows = []
     for occupation in (o for o in _occupations(job) if o.entries and (o.name in tracks or o.name not in cors)):
         rows.append(_time_difference(occupation))

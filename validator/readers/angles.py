@@ -49,7 +49,7 @@ def _is_packed(table: Table, grid: Floats, systems: Sequence[System | None]) -> 
         packed = np.array([[parse_packed_angle(column[row]).value for column in columns] for row in rows])
     except ValueError:
         return False
-    telling = sum(len(column[row].partition(".")[2]) > 4 for column in columns for row in rows)
+    telling = sum(len(column[row].partition(".")[2].rstrip("0")) > 4 for column in columns for row in rows)
     if not telling:
         return False
     decimal = np.array([[float(column[row]) for column in columns] for row in rows])

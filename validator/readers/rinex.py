@@ -49,6 +49,7 @@ def read_raw_data(
 ) -> RawData:
     known = {name.casefold(): name for name in stations}
     recordings, navigation, orbits, antex = [], [], [], []
+    has_empty_files = False
     for entry, kind in entries:
         with log.gathering():
             if kind == "observation":
@@ -58,12 +59,20 @@ def read_raw_data(
                 known.setdefault(station.casefold(), station)
                 if len(found.sightings.epoch):
                     recordings.append(Recording(entry.source, station, found, partial(_text, entry)))
+                else:
+                    has_empty_files = True
             elif kind == "antex":
                 antex.append(_text(entry))
             elif kind == "navigation" and len(found_orbits := read_orbits(text := _text(entry))):
                 navigation.append(text)
                 orbits.append(found_orbits)
-    return RawData(tuple(recordings), np.vstack(orbits or [RawData().orbits]), tuple(navigation), b"\n".join(antex))
+    return RawData(
+        tuple(recordings),
+        np.vstack(orbits or [RawData().orbits]),
+        tuple(navigation),
+        b"\n".join(antex),
+        has_empty_files,
+    )
 
 
 def _unpacked(data: bytes, source: Source) -> Unpacked:

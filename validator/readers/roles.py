@@ -21,6 +21,7 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
 TABLE_SUFFIXES = (".csv", ".tsv")
 _TEXT_SUFFIXES = (".txt", ".tab", ".dat", ".prn")
 _EXPORT_SUFFIXES = (".asc", ".gps", ".gvx", ".pos")
+_UNOPENED = (".7z", ".rar", ".alz", ".egg", ".tar", ".tgz", ".xlsb", ".ods", ".cell")
 _NEVER_DATA = (".md", ".html", ".htm", ".pdf", ".toml", ".json", ".xsd", ".lst", ".log")
 # By header alone, the more particular tables are tried first. Control and old results look like points.
 _UNMISTAKABLE = ("baselines", "levelling", "observations")
@@ -81,7 +82,9 @@ class Sorter:
 
     def _sort_file(self, entry: Entry) -> None:
         assigned, suffix = self._assigned.get((entry.name, "")), entry.suffix
-        if suffix in _NEVER_DATA and not assigned:
+        if suffix in _UNOPENED and not assigned:
+            self._log.warn("input.format-unread", entry.source)
+        if suffix in (*_NEVER_DATA, *_UNOPENED) and not assigned:
             return
         if kind := gnss_kind(entry):
             self._found.gnss.append((entry, kind))
@@ -90,8 +93,10 @@ class Sorter:
         elif assigned == "rinex":
             return  # a folder of raw data also holds the receivers' own files
         elif is_workbook(entry.head):
-            if suffix in (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES) or assigned:
+            if suffix in (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES) or (assigned and suffix not in _UNOPENED):
                 self._sort_workbook(entry, assigned)
+            elif assigned:
+                self._log.fault("input.format-unread", entry.source)
         elif "<LandXML" in (start := peek(entry.head)).replace("landxml:", ""):
             if assigned or has_alignment(entry.read()):
                 self._found.landxml.append(entry)

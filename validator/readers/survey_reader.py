@@ -2,8 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from validator.arrays import Floats, known
 from validator.errors import Log, Source
 from validator.geodesy.alignment import Alignment
+from validator.geodesy.systems import ECEF, WORLD
+from validator.geodesy.transform import transform
 from validator.readers.baselines import merge_baselines, read_baselines
 from validator.readers.fieldwork import read_centre_line, read_field_book, read_levelling
 from validator.readers.landxml import read_landxml
@@ -14,8 +19,9 @@ from validator.readers.rinex import read_raw_data
 from validator.readers.roles import Sorted, Sorter
 from validator.readers.submission import Entry, Submission
 from validator.readers.vendors import read_export
+from validator.readers.vendors.export import Context
 from validator.readers.vocabulary import DELIVERABLES, key
-from validator.survey import InputFile, Project, Reading, Survey
+from validator.survey import InputFile, Marks, Project, Reading, Survey
 from validator.wording import listing
 
 
@@ -50,7 +56,15 @@ def read_survey(submission: Submission, project: Project, log: Log) -> Survey:
     readings = [table.reading for table in found.tables]
     for entry, vendor in found.exports:
         with log.gathering():
-            parts.append(read_export(vendor, entry.read(), entry.source, stations, project.utc_offset, log))
+            parts.append(
+                read_export(
+                    vendor,
+                    entry.read(),
+                    entry.source,
+                    Context(stations, project.utc_offset, _site(control, points)),
+                    log,
+                )
+            )
             readings.append(Reading(entry.source, "baselines", vendor.name, len(parts[-1])))
     baselines = merge_baselines(parts, log)
     stations |= dict.fromkeys(name for ends in baselines.ends for name in ends)
@@ -88,6 +102,16 @@ def read_survey(submission: Submission, project: Project, log: Log) -> Survey:
         readings=tuple(sorted(readings, key=lambda reading: reading.source.file)),
         warnings=tuple(log.warnings),
     )
+
+
+def _site(*tables: Marks) -> Floats | None:
+    """Roughly where the survey is."""
+    for marks in tables:
+        on_grid = [transform(marks.grid, system, WORLD)[:, :2] for system in set(marks.systems) if system]
+        places = np.vstack([marks.geodetic, transform(marks.ecef, ECEF, WORLD)[:, :2], *on_grid])
+        if known(places).any():
+            return np.median(places[known(places)], axis=0, keepdims=True)
+    return None
 
 
 def _read_alignment(found: Sorted, project: Project, readings: list[Reading], log: Log) -> Alignment | None:

@@ -16,6 +16,7 @@ from validator.result import (
     LevelledPoint,
     Occupation,
     Result,
+    RuleResult,
     StudySolution,
     WaiverUsed,
 )
@@ -25,7 +26,7 @@ Row = TypeVar("Row")
 MOST_ROWS = 24
 # Page one, in lines of body text: what is left under the head, and how many half-width letters a line holds.
 _PAGE_ONE_LINES, _LINE_WIDTH = 29.0, 104
-_MOST_COUNTS = 4
+_MOST_COUNTS, _MOST_TIGHTEST = 4, 8
 
 
 class Capped(NamedTuple, Generic[Row]):
@@ -38,6 +39,7 @@ class PageOne(NamedTuple):
     waivers: Capped[WaiverUsed]
     warnings: Capped[str]
     counts: Counter[str]
+    tightest: list[RuleResult]
 
 
 def clip(text: str, most: int) -> str:
@@ -70,9 +72,19 @@ def page_one(result: Result) -> PageOne:
     items = fitting(
         things_to_fix(result), lambda item: sum(map(_lines, item[1:])) + 0.5, 0.9 if result.warnings else 0.99, 1
     )
-    return PageOne(
-        items, waivers, fitting(result.warnings, _lines, 1, 3), Counter(rule.status for rule in result.rules)
-    )
+    warnings = fitting(result.warnings, _lines, 1, 3)
+    tightest = _tightest(result)[: min(int(room - 5), _MOST_TIGHTEST)] if room >= 8 else []
+    return PageOne(items, waivers, warnings, Counter(rule.status for rule in result.rules), tightest)
+
+
+def _tightest(result: Result) -> list[RuleResult]:
+    """The passed rules on lengths, those with the least to spare first."""
+    usage = {
+        number: worst.value / worst.limit
+        for number, rule in enumerate(result.rules)
+        if rule.status == "pass" and (worst := rule.worst) and worst.unit == "m" and worst.value and worst.limit
+    }
+    return [result.rules[number] for number in sorted(usage, key=lambda number: -usage[number])]
 
 
 def _lines(text: str) -> float:

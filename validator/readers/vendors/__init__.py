@@ -1,11 +1,11 @@
 """Processing software's own baseline exports, recognised by their content."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import NamedTuple
 
 from validator.errors import Log, Source
-from validator.readers.vendors.export import Export
+from validator.readers.vendors.export import Context, Export
 from validator.readers.vendors.gvx import read_gvx
 from validator.readers.vendors.leica import read_ski
 from validator.readers.vendors.rtklib import read_solution
@@ -37,10 +37,8 @@ def recognise(start: str) -> Vendor | None:
     return next((vendor for vendor in VENDORS if re.search(vendor.signature, start)), None)
 
 
-def read_export(
-    vendor: Vendor, data: bytes, source: Source, stations: Collection[str], utc_offset: float, log: Log
-) -> Baselines:
-    export, faults_before = Export(source, stations, utc_offset, log), len(log.faults)
+def read_export(vendor: Vendor, data: bytes, source: Source, context: Context, log: Log) -> Baselines:
+    export, faults_before = Export(source, context, log), len(log.faults)
     vendor.read(data, export)
     if not export.vectors and len(log.faults) == faults_before:
         log.warn("input.export-empty", source, format=vendor.name)

@@ -28,11 +28,18 @@ class Vector(NamedTuple):
     session: str = ""
 
 
+class Context(NamedTuple):
+    """What the rest of the submission tells, for formats that leave it out."""
+
+    stations: Collection[str]
+    utc_offset: float
+    site: Floats | None  # one row of latitude and longitude
+
+
 @dataclass
 class Export:
     source: Source
-    stations: Collection[str]  # the names that the submission's tables use
-    utc_offset: float  # for formats that do not state their time scale
+    context: Context
     log: Log
     vectors: list[Vector] = field(default_factory=list)
 

@@ -33,7 +33,9 @@ def read_ski(data: bytes, export: Export) -> None:
                 values = floats(rest.split(), 7)
                 export.vectors[-1].covariance[:] = values[0] ** 2 * symmetric(values[None, 1:])[0]
             elif tag == "@*" and is_open:
-                export.vectors[-1] = export.vectors[-1]._replace(span=(_time(rest) - export.utc_offset, math.nan))
+                export.vectors[-1] = export.vectors[-1]._replace(
+                    span=(_time(rest) - export.context.utc_offset, math.nan)
+                )
             elif tag in ("@:", "@;") and re.search("[1-9]", rest):
                 heights_row = heights_row or row
     if heights_row:

@@ -17,7 +17,7 @@ def read_solution(data: bytes, export: Export) -> None:
     except ValueError as error:
         raise refusal("input.pos", export.source) from error
     export.require(None, "pos mode", found.header.get("pos mode", ["static"])[0], "static", "static-start")
-    known = {name.casefold(): name for name in export.stations}
+    known = {name.casefold(): name for name in export.context.stations}
     origin, target = (station_in_file_name(name, known) or station_from_file_name(name) for name in (base, rover))
     row = len(text.rstrip().splitlines())
     export.vectors.append(Vector(row, origin, target, found.vector, found.covariance, found.solution, found.span))

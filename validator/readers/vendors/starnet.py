@@ -13,19 +13,25 @@ from validator.readers.baselines import from_correlations, symmetric
 from validator.readers.vendors.export import Export, Vector, floats
 
 _VECTOR = re.compile(r"(.+?)[\s,]+([-+]?[\d.]+)[\s,]+([-+]?[\d.]+)[\s,]+([-+]?[\d.]+)(?:\s+([-\d.]+/[-\d.]+))?")
-# The file gives no place on earth, and unequal factors need a vertical. Korea's centre is within 4° of any site.
+# Unequal factors need a vertical. Where the tables give no place either, Korea's centre is within 4° of any site.
 _KOREA = np.array([[36.0, 127.75, 0.0]])
 
 
 def read_starnet(data: bytes, export: Export) -> None:
-    as_covariance = True
+    as_covariance = is_on = True
     scale: Floats = np.eye(3)
     pending: list[tuple[int, str]] = []
     for row, line in export.lines(data):
         words = re.split(r"[\s,]+", line := line.partition("#")[0].strip())
         code, option = words[0].upper(), [word.upper() for word in words[1:]]
         with export.record(row, line):
-            if code == ".GPS" and option[0].startswith("WEIGHT"):
+            if code == ".DATA":
+                is_on = {"ON": True, "OFF": False}[option[0]]
+                if not is_on:
+                    export.log.warn("input.data-off", export.at(row))
+            elif not is_on:
+                continue
+            elif code == ".GPS" and option[0].startswith("WEIGHT"):
                 as_covariance = {"COV": True, "STD": False}[option[1][:3]]
             elif code == ".GPS" and option[0].startswith("FAC"):
                 scale = _scale(option[1:], export, row)
@@ -54,9 +60,9 @@ def _refuse_unfinished(pending: list[tuple[int, str]], export: Export) -> None:
 def _scale(option: list[str], export: Export, row: int) -> Floats:
     horizontal = 1.0 if option[0] == "OFF" else floats(option[:1], 1)[0]
     vertical = floats(option[2:], 1)[0] if len(option) > 1 else horizontal
-    if vertical != horizontal:
+    if vertical != horizontal and export.context.site is None:
         export.log.warn("input.vertical-assumed", export.at(row))
-    axes = local_axes(transform(_KOREA, WORLD, ECEF))[0]
+    axes = local_axes(transform(_KOREA if export.context.site is None else export.context.site, WORLD, ECEF))[0]
     return np.asarray(axes.T @ np.diag([horizontal, horizontal, vertical]) @ axes)
 
 
@@ -70,7 +76,7 @@ def _read_vector(lines: list[tuple[int, str]], as_covariance: bool, scale: Float
     covariance = (symmetric(upper[None]) if as_covariance else from_correlations(diagonal[None], cross[None]))[0]
     if re.search("[1-9]", match[5] or ""):  # the vector is between the antennas, and the vertical is unknown
         export.log.fault("input.export-setting", export.at(row), setting="HI/HT", text=match[5], wanted="mark to mark")
-    elif ends := _split_ends(match[1], export.stations):
+    elif ends := _split_ends(match[1], export.context.stations):
         export.vectors.append(Vector(row, *ends, floats(match.groups()[1:4], 3), scale @ covariance @ scale))
     else:
         export.log.fault("input.hyphen", export.at(row), text=match[1])

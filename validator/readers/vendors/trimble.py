@@ -32,7 +32,10 @@ def _read_vector(row: int, cells: list[str], export: Export) -> None:
         export.log.warn("input.vector-disabled", export.at(row), origin=cells[2], target=cells[3])
         return
     covariance = symmetric(floats(cells[7:13], 6)[None])[0] if any(cells[7:13]) else missing(3, 3)
-    span = (_time(cells[19], cells[20]) - export.utc_offset, _time(cells[21], cells[22]) - export.utc_offset)
+    span = (
+        _time(cells[19], cells[20]) - export.context.utc_offset,
+        _time(cells[21], cells[22]) - export.context.utc_offset,
+    )
     solution = cells[26] if len(cells) > 26 else ""
     export.vectors.append(Vector(row, cells[2], cells[3], floats(cells[4:7], 3), covariance, solution, span))
 

@@ -187,7 +187,7 @@ def misclosures(result: Result) -> Figure | None:
                     mew=0.8,
                     label=label,
                 )
-        reach = np.array([np.nanmin(across) * 0.8, np.nanmax(across) * 1.1])
+        reach = np.array([0, len(across) + 1] if is_constant else [np.nanmin(across) * 0.8, np.nanmax(across) * 1.1])
         axes.plot(
             reach,
             np.full(2, np.nanmax(limits)) if is_constant else reach,
@@ -197,10 +197,11 @@ def misclosures(result: Result) -> Figure | None:
             label=say("report.limit", lang),
         )
         axes.set(title=rule.title, yscale="log", xscale="linear" if is_constant else "log", ylabel="mm")
+        axes.set_ylim(0.08, max(np.nanmax(values), np.nanmax(limits), 1) * 1.6)
         axes.set_xlabel(say("report.plot-rank" if is_constant else "report.plot-limit", lang))
         for axis in (axes.yaxis,) if is_constant else (axes.xaxis, axes.yaxis):
             low, high = axis.get_view_interval()
-            steps = (1, 2, 5) if high / low < 300 else (1,)
+            steps = (1, 2, 5) if high / low < 1000 else (1,)
             axis.set_ticks(
                 [t for p in range(-1, 11) for step in steps if low <= (t := step * 10.0**p) <= high] or [low, high]
             )
