@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from validator.assemble.columns import Part, iso_time, number
 from validator.measures.job import Job
-from validator.measures.observing import runs_of, skies
+from validator.measures.logs import runs_of, skies
 from validator.measures.sessions import sessions
 from validator.survey import Survey
 

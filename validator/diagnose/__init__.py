@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from validator.diagnose.coordinates import mistyped_digits, systematic_mistakes
+from validator.diagnose.coordinates import systematic_mistakes
+from validator.diagnose.digits import mistyped_digits
 from validator.diagnose.offsets import constant_shift, rail_height_offset
 from validator.diagnose.trial import Cause, Trial
 from validator.diagnose.vectors import network_faults

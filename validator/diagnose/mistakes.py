@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -90,13 +89,3 @@ def _shift_again(system: System, other_datum: System, wrong: DatumShift, grid: F
 def _turn(system: System, sign: int, grid: Floats) -> Floats:
     old = transform(grid, system, TOKYO) + np.array([0, sign * OLD_MERIDIAN_CORRECTION, 0])
     return transform(old, TOKYO, system)[:, :2]
-
-
-def digit_slips(text: str) -> Iterator[str]:
-    """Every text that differs by one digit, or by two neighbouring digits exchanged."""
-    places = [place for place, letter in enumerate(text) if letter.isdigit()]
-    for place in places:
-        yield from (text[:place] + digit + text[place + 1 :] for digit in "0123456789" if digit != text[place])
-    for left, right in pairwise(places):
-        if text[left] != text[right]:
-            yield text[:left] + text[right] + text[left + 1 : right] + text[left] + text[right + 1 :]

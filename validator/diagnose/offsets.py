@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from validator.arrays import Floats, Ints, indices, known, lengths
+from validator.diagnose.mends import SHARE_LEFT
 from validator.diagnose.trial import Cause, Correction, Trial
 from validator.geodesy.ellipsoid import local_axes
 from validator.geodesy.systems import ECEF, WORLD
@@ -15,7 +16,6 @@ from validator.measures.positions import point_positions
 from validator.survey import RAILWAY_HEIGHT_OFFSET, Marks
 from validator.wording import Message, length_text, listing
 
-_SHARE_LEFT = 0.1
 _NEAR_OFFSET = 1.0  # metres
 
 
@@ -31,7 +31,7 @@ def constant_shift(trial: Trial) -> tuple[list[Cause], Trial]:
     if len(rows) < max(2, np.isfinite(assessment.values).sum() / 2):
         return [], trial
     shift = np.median(off, axis=0)
-    alike = lengths(off - shift) <= max(float(np.nanmin(assessment.limits)), _SHARE_LEFT * float(lengths(shift)))
+    alike = lengths(off - shift) <= max(float(np.nanmin(assessment.limits)), SHARE_LEFT * float(lengths(shift)))
     rows = rows[alike]
     if alike.mean() < 0.8:
         return [], trial

@@ -1,6 +1,18 @@
 """A Survey to named tables of facts. Each is computed when first asked for, and holds no limit."""
 
-from validator.measures import closing, coordinates, levelling, observing, precision, spacing, ties
+# Importing these modules registers their measures.
+from validator.measures import closing, coordinates, fieldbook, levelling, observing, overlap, precision, spacing, ties
 from validator.measures.facts import MEASURES
 
-__all__ = ["MEASURES", "closing", "coordinates", "levelling", "observing", "precision", "spacing", "ties"]
+__all__ = [
+    "MEASURES",
+    "closing",
+    "coordinates",
+    "fieldbook",
+    "levelling",
+    "observing",
+    "overlap",
+    "precision",
+    "spacing",
+    "ties",
+]

@@ -8,7 +8,7 @@ from validator.arrays import Bools, Floats, indices, known, lengths, missing
 from validator.errors import Source
 from validator.measures.facts import COUNT, FLAG, METRES, Facts, Row, from_rows, measure
 from validator.measures.job import Job, no_evidence, nothing_to_compare, once
-from validator.measures.observing import receiver_positions
+from validator.measures.logs import receiver_positions
 from validator.measures.positions import in_plane
 from validator.measures.sessions import baseline_sessions, planned_session_of
 from validator.measures.stations import station_control, stations

@@ -17,7 +17,7 @@ from validator.gnss import rtklib
 from validator.gnss.solution_file import PosFile
 from validator.gnss.tracking import Track
 from validator.measures.job import Job
-from validator.measures.observing import receiver_positions
+from validator.measures.logs import receiver_positions
 from validator.measures.positions import control_positions
 from validator.measures.sessions import covering, planned_sessions, station_tracks
 from validator.survey import CORS, Baselines

@@ -1,0 +1,101 @@
+"""Wording, docs and samples stay in step with the code."""
+
+import re
+from string import Formatter
+
+import pytest
+from fontTools.ttLib import TTFont
+
+import validator
+from tests import catalogue
+from tests.helpers import causes, failed, write_files
+from tests.paths import ROOT, SAMPLES
+from tests.simulator import write_samples
+from validator import wording
+from validator.measures import MEASURES
+from validator.report.fonts import font_file
+from validator.report.formatting import SYMBOLS
+from validator.standards.loader import bundled, bundled_ids
+
+TOPICS = [path.stem for path in sorted((ROOT / "templates" / "wording").glob("*.toml"))]
+MESSAGES = {f"{topic}.{name}": texts for topic in TOPICS for name, texts in wording.catalogue(topic).items()}
+CODE = "\n".join(
+    path.read_text(encoding="utf-8") for path in (*ROOT.glob("validator/**/*.py"), *ROOT.glob("templates/*/*.html"))
+)
+DOCS = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
+
+
+def test_both_languages_take_the_same_values():
+    for key, texts in MESSAGES.items():
+        korean, english = (
+            {field for _, field, _, _ in Formatter().parse(texts[lang]) if field} for lang in ("ko", "en")
+        )
+        assert (korean, texts["ko"].count(";") > 1) == (english, texts["en"].count(";") > 1), key
+
+
+def test_every_message_that_the_code_names_exists():
+    named = set(re.findall(rf'"((?:{"|".join(TOPICS)})\.[a-z0-9_-]*[a-z0-9])"', CODE)) - {"report.pdf", "report.html"}
+    named |= {f"reason.{name}" for name in re.findall(r'(?:no_evidence|nothing_to_compare)\("([a-z-]+)"', CODE)}
+    named |= {f"terms.column-{column}" for measure in MEASURES.values() for column in measure.units}
+    assert len(named) > 200
+    assert not named - MESSAGES.keys()
+
+
+def test_the_font_has_every_letter_that_a_report_prints():
+    printed = [
+        text
+        for key, texts in MESSAGES.items()
+        if not key.startswith(("cli", "web", "sheets"))
+        for text in texts.values()
+    ]
+    printed += [path.read_text(encoding="utf-8") for path in ROOT.glob("rules/*.toml")] + list(SYMBOLS.values())
+    with TTFont(font_file()) as font:
+        assert not {letter for text in printed for letter in text if ord(letter) not in font.getBestCmap()} - {"\n"}
+
+
+def test_every_rule_is_worded_in_both_languages():
+    for rule in (rule for name in bundled_ids() for rule in bundled(name).rules):
+        assert rule.title["ko"] != rule.title["en"] and rule.remedy["ko"] != rule.remedy["en"], rule.id
+
+
+def test_the_catalogue_is_current_and_every_measure_and_cause_is_documented():
+    assert catalogue.PATH.read_text(encoding="utf-8") == catalogue.catalogue()
+    text = "".join(path.read_text(encoding="utf-8") for path in DOCS if path != catalogue.PATH)
+    names = [*MEASURES, *(key.removeprefix("terms.cause-") for key in MESSAGES if key.startswith("terms.cause-"))]
+    assert not [name for name in names if f"`{name}`" not in text]
+
+
+@pytest.mark.parametrize("path", DOCS, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    assert not [
+        link
+        for link in re.findall(r"\]\(([^)#]+)", path.read_text(encoding="utf-8"))
+        if not (path.parent / link).exists()
+    ]
+
+
+def test_the_manuals_rule_file_loads(tmp_path):
+    example = re.search(r"```toml\n(.*?)```", (ROOT / "docs" / "rule-files.md").read_text(encoding="utf-8"), re.DOTALL)[
+        1
+    ]
+    assert (
+        validator.check(SAMPLES / "hadong", write_files(tmp_path, own_toml=example) / "own.toml").standard.id
+        == "my-agency"
+    )
+
+
+def test_the_samples_are_the_simulators(tmp_path):
+    write_samples(tmp_path)
+    for path in SAMPLES.glob("*/*"):
+        assert path.read_bytes() == (tmp_path / path.relative_to(SAMPLES)).read_bytes(), path
+
+
+def test_the_samples_show_what_they_say(passing, failing):
+    assert (passing.verdict, passing.cors_study.cors) == ("pass", ["JINJ", "KWNJ", "JUNJ", "TEGN"])
+    assert (passing.route.start_chainage, passing.route.end_chainage) == (134_150, 142_620)
+    assert causes(failing) == [
+        ("axes-swapped", ["CP17"]),
+        ("baseline-blunder", ["CP04", "CP06"]),
+        ("antenna-height", ["S06", "CP13"]),
+    ]
+    assert "session-duration" in failed(failing)

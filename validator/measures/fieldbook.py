@@ -1,0 +1,50 @@
+"""Whether the field book agrees with the RINEX files."""
+
+import math
+from dataclasses import replace
+
+from validator.measures.facts import FLAG, METRES, SECONDS, Facts, Row, from_rows, measure
+from validator.measures.job import Job, no_evidence, nothing_to_compare
+from validator.measures.observing import judged_occupations, occupation_row
+from validator.measures.sessions import (
+    Occupation,
+    station_tracks,
+)
+from validator.survey import CORS
+from validator.wording import Message
+
+
+@measure(difference=SECONDS, is_time=FLAG)
+def field_book_differences(job: Job) -> Facts:
+    """Two rows an occupation: its times, and its antenna height in metres."""
+    survey, tracks = job.survey, station_tracks(job)
+    if not survey.field_book:
+        raise nothing_to_compare("no-book-to-compare")
+    cors = set(survey.control.named(CORS))
+    if not tracks.keys() - cors:
+        if survey.raw.has_empty_files:
+            raise no_evidence("rinex-empty")
+        raise nothing_to_compare("only-cors-rinex" if tracks else "no-rinex")
+    rows = []
+    for occupation in (o for o in judged_occupations(job) if o.entries and (o.name in tracks or o.name not in cors)):
+        rows.append(_time_difference(occupation))
+        declared = [entry.antenna_height for entry in occupation.entries if math.isfinite(entry.antenna_height)]
+        if occupation.track and declared:
+            pairs = [(book, r.scan.header.antenna_height) for book in declared for r in occupation.track.recordings]
+            book, header = max(pairs, key=lambda pair: abs(pair[0] - pair[1]))
+            note = Message("note.antenna-heights", book=book, header=header)
+            rows.append(occupation_row(occupation, [abs(book - header), False], True, note))
+    units = [SECONDS if row.values[1] else METRES for row in rows]
+    return replace(from_rows(rows, "difference", "is_time"), units=units, measured=None)
+
+
+def _time_difference(occupation: Occupation) -> Row:
+    declared, track = occupation.declared, occupation.track or occupation.stray
+    if not declared or not track:
+        return occupation_row(occupation, [math.nan, True], True, Message("note.no-file") if declared else None)
+    late, long = track.span[0] - declared[0], track.span[1] - declared[1]
+    note = Message(
+        "note.times" if occupation.track else "note.other-time", start=late / 60, end=long / 60, hours=late / 3600
+    )
+    row = occupation_row(occupation, [max(abs(late), abs(long)), True], True, note)
+    return row if occupation.track else row._replace(sources=[*row.sources, track.recordings[0].source])

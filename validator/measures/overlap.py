@@ -1,0 +1,53 @@
+"""How the sessions chain through shared points."""
+
+from collections import Counter
+from itertools import combinations, pairwise
+
+from validator.measures.facts import COUNT, Facts, Row, from_rows, measure
+from validator.measures.job import Job, no_evidence, nothing_to_compare
+from validator.measures.sessions import (
+    UNKNOWN_SESSION,
+    baseline_sessions,
+)
+from validator.measures.sessions import sessions as all_sessions
+from validator.survey import CORS
+from validator.wording import Message, listing
+
+
+@measure(shared=COUNT)
+def session_links(job: Job) -> Facts:
+    """The edges of the maximum spanning tree of shared points: the strongest way to chain all the sessions."""
+    members, found = _session_members(job), all_sessions(job)
+    if len(members) < 2:
+        raise nothing_to_compare("one-session")
+    from scipy.cluster.hierarchy import DisjointSet
+
+    names, at_station = list(members), dict[str, list[int]]()
+    for number, name in enumerate(names):
+        for station in members[name]:
+            at_station.setdefault(station, []).append(number)
+    shared = Counter(pair for visits in at_station.values() for pair in combinations(visits, 2))
+    candidates = sorted(shared, key=lambda pair: (-shared[pair], pair[1] - pair[0], pair))
+    chained, rows = DisjointSet(range(len(names))), []
+    for first, second in (*candidates, *pairwise(range(len(names)))):
+        if chained.merge(first, second):
+            pair = names[first], names[second]
+            sources = [
+                s for name in pair if name in found for s in next(iter(found[name].occupations.values())).sources[:1]
+            ]
+            common = sorted(members[pair[0]] & members[pair[1]])
+            rows.append(
+                Row(pair, [len(common)], sources, Message("note.shared", names=listing(common)) if common else None)
+            )
+    return from_rows(rows, "shared")
+
+
+def _session_members(job: Job) -> dict[str, set[str]]:
+    members = {name: set(session.occupations) for name, session in all_sessions(job).items() if name != UNKNOWN_SESSION}
+    if not members:
+        if not baseline_sessions(job) or not all(baseline_sessions(job)):
+            raise no_evidence("no-observations")
+        for ends, name in zip(job.survey.baselines.ends, baseline_sessions(job), strict=True):
+            members.setdefault(name, set()).update(ends)
+    cors = set(job.survey.control.named(CORS))
+    return {name: stations - cors for name, stations in members.items() if stations - cors}
