@@ -19,6 +19,10 @@ class Absent(Exception):
         super().__init__(reason.key)
         self.status, self.reason = status, reason
 
+    def copy(self) -> "Absent":
+        """Without the traceback, which would keep a whole job alive."""
+        return Absent(self.status, self.reason)
+
 
 def no_evidence(reason: str) -> Absent:
     return Absent("not_checked", Message(f"reason.{reason}"))
@@ -68,9 +72,9 @@ def once(*needs: str) -> Callable[[Callable[[Job], Computed]], Callable[[Job], C
                 try:
                     job._computed[function] = needs, function(job)
                 except Absent as absent:
-                    job._computed[function] = needs, absent
+                    job._computed[function] = needs, absent.copy()
             if isinstance(job._computed[function][1], Absent):
-                raise job._computed[function][1].with_traceback(None)
+                raise job._computed[function][1].copy()
             value: Computed = job._computed[function][1]
             return value
 

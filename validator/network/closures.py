@@ -5,10 +5,11 @@ A sum is at its extreme when each term is, so the worst combination of observati
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
-from validator.arrays import Bools, Floats, Ints
+from validator.arrays import Bools, Floats, Ints, indices
 from validator.network.graph import Graph
 from validator.network.loops import Loops
 
@@ -37,7 +38,7 @@ class Observed:
     differences: Floats  # one row an observation, from its `from` to its `to`
     sessions: Ints
 
-    @property
+    @cached_property
     def along_sides(self) -> Floats:
         return self.differences * self.graph.signs[:, None]
 
@@ -53,10 +54,12 @@ def unit_closures(observed: Observed, loops: Loops) -> Closures:
     combination = np.where(unlabelled[loops.sides].any(axis=1), Combination.BEST_UNKNOWN, Combination.WORST_MIXED)
     within, rows_within = _within_sessions(observed, loops)
     rows[within], combination[within] = rows_within, Combination.ONE_SESSION
-    has_choice = (np.bincount(graph.side_of)[loops.sides] > 1).any(axis=1)
-    along = observed.along_sides
-    for loop in np.flatnonzero(has_choice & (combination == Combination.BEST_UNKNOWN)):
-        rows[loop] = _best(along, [graph.rows_of[side] for side in loops.sides[loop]], loops.signs[loop])
+    counts = np.bincount(graph.side_of)[loops.sides]
+    alike: dict[tuple[int, ...], list[int]] = {}
+    for loop in indices((counts > 1).any(axis=1) & (combination == Combination.BEST_UNKNOWN)):
+        alike.setdefault(tuple(counts[loop].tolist()), []).append(loop)
+    for group in alike.values():
+        rows[group] = _best(observed, loops.sides[group], loops.signs[group])
     return Closures(rows, observed.add_up(loops, rows), combination)
 
 
@@ -142,15 +145,20 @@ def _within_sessions(observed: Observed, loops: Loops) -> tuple[Ints, Ints]:
     return loop[chosen], rows[chosen]
 
 
-def _best(along: Floats, choices: list[list[int]], signs: Floats) -> list[int]:
-    """A beam search, which is exact for a triangle with up to sixteen observations a side."""
-    steps = [along[rows] * sign for rows, sign in zip(choices, signs, strict=True)]
-    totals = np.sum([step[0] for step in steps], axis=0)[None]
-    picks = np.zeros((1, len(steps)), dtype=int)
-    for side, step in enumerate(steps):
-        if len(step) > 1:
-            totals = (totals[:, None] + (step - step[0])).reshape(-1, along.shape[1])
-            kept = np.argsort(np.abs(totals).max(axis=1), kind="stable")[:_BEAM]
-            totals, picks = totals[kept], picks[kept // len(step)]
-            picks[:, side] = kept % len(step)
-    return [rows[pick] for rows, pick in zip(choices, picks[0], strict=True)]
+def _best(observed: Observed, sides: Ints, signs: Floats) -> Ints:
+    """For loops whose sides have equally many observations.
+
+    A beam search, which is exact for a triangle with up to sixteen observations a side.
+    """
+    along, each = observed.along_sides, np.arange(len(sides))[:, None]
+    choices = [np.array([observed.graph.rows_of[side] for side in column]) for column in sides.T.tolist()]
+    rows = np.column_stack([choice[:, 0] for choice in choices])[:, None]  # [loop, combination, side]
+    totals = (along[rows] * signs[:, None, :, None]).sum(axis=2)
+    for side, choice in enumerate(choices):
+        if (count := choice.shape[1]) > 1:
+            changes = (along[choice] - along[choice[:, :1]]) * signs[:, side, None, None]
+            totals = (totals[:, :, None] + changes[:, None]).reshape(len(sides), -1, along.shape[1])
+            kept = np.argsort(np.abs(totals).max(axis=2), axis=1, kind="stable")[:, :_BEAM]
+            totals, rows = totals[each, kept], rows[each, kept // count]
+            rows[:, :, side] = choice[each, kept % count]
+    return rows[:, 0]

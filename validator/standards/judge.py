@@ -67,7 +67,7 @@ def assess(job: Job, rule: Rule, waivers: Sequence[Waiver]) -> Assessment:
     try:
         facts = rule.measure.compute(job)
     except Absent as absent:
-        return _without_rows(rule, absent)
+        return _without_rows(rule, absent.copy())
 
     def column(expression: Expression | None, default: float) -> Floats:
         size = len(facts.subjects)
