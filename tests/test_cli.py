@@ -95,7 +95,7 @@ def test_ctrl_c(tmp_path, submissions):
         time.sleep(0.02)
     time.sleep(0.3)
     os.kill(child.pid, signal.SIGINT)
-    assert child.communicate()[1].strip() == "Interrupted. No half-written file was left."
+    assert "Interrupted. No half-written file was left." in child.communicate()[1]
     assert (child.returncode, [path.name for path in tmp_path.rglob("*.*")]) == (130, ["report.pdf.old"])
 
 

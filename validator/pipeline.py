@@ -67,7 +67,7 @@ def _own_standard(submission: Submission, project: Project) -> Standard:
 
 @contextmanager
 def _without_cycle_collection() -> Iterator[None]:
-    """A large job makes a million small objects and no garbage; scanning them for cycles took a third of its time."""
+    """A large job makes a million small objects and no garbage; scanning them for cycles is time lost."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

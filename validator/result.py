@@ -3,7 +3,7 @@
 Metres, seconds and degrees; None, never NaN. Text is in the language `lang`. Within schema 1 fields are only
 ever added, each with a default, so that a stored result opens in every later release.
 
-Rows that come in thousands are plain dataclasses, which cost a fifth of a model's time and memory.
+Rows that come in thousands are plain dataclasses, which cost far less than models.
 """
 
 from dataclasses import dataclass
@@ -370,6 +370,6 @@ class Result(_Part):
     changes: Changes | None = None
 
     def to_json(self) -> bytes:
-        """The bytes of result.json. A large one is not indented: that would treble it."""
+        """The bytes of result.json. A large one is not indented, to keep it small."""
         is_small = len(self.baselines) + len(self.points) <= 2000
         return self.__pydantic_serializer__.to_json(self, indent=1 if is_small else None) + b"\n"

@@ -26,7 +26,7 @@ def via(first, second):
     return lambda north, east: proj(*second).transform(*proj(*first).transform(north, east))
 
 
-# The cause, how it is made, and its size near Hadong where the field notes give one.
+# The cause, how it is made, and its size near Hadong in metres where that is known.
 MISTAKES = [
     ("axes-swapped", lambda north, east: (east, north), None),
     ("wrong-belt", proj(5186, 5187).transform, None),

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from validator.cli.terminal import EXIT_CODES, guarded, prepare_streams
+from validator.cli.terminal import EXIT_CODES, guarded, prepare_streams, watch_for_ctrl_c
 from validator.outputs import FORMAT_FILES
 from validator.version import __version__
 from validator.wording import Language, say
@@ -176,4 +176,5 @@ def main() -> None:
     # The adjustment's matrices are small, and BLAS threads only fight over them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_streams()
+    watch_for_ctrl_c()
     app(prog_name="railcheck")

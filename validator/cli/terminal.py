@@ -4,7 +4,9 @@ import codecs
 import io
 import os
 import re
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,9 +24,21 @@ COLOURS = {
     "not_checked": "yellow",
 }
 _INTERRUPTED = 130
+_CTRL_C = threading.Event()
 _MOST_FAULTS = 500
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _PLAINER = {"–": "-", "−": "-", "‘": "'", "’": "'"}
+
+
+def watch_for_ctrl_c() -> None:
+    """Some libraries turn Ctrl-C into an error of their own while they load, and that is no defect of ours."""
+
+    def interrupt(*_: object) -> None:
+        _CTRL_C.set()
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
 
 
 def prepare_streams() -> None:
@@ -82,10 +96,10 @@ def guarded(lang: Language) -> Iterator[None]:
         if len(faults) > _MOST_FAULTS:
             line(say("cli.more", lang, count=len(faults) - _MOST_FAULTS), is_error=True)
         sys.exit(EXIT_CODES["error"])
-    except KeyboardInterrupt:
-        line(say("cli.interrupted", lang), "yellow", is_error=True)
-        sys.exit(_INTERRUPTED)
-    except Exception as error:
+    except (KeyboardInterrupt, Exception) as error:
+        if isinstance(error, KeyboardInterrupt) or _CTRL_C.is_set():
+            line(say("cli.interrupted", lang), "yellow", is_error=True)
+            sys.exit(_INTERRUPTED)
         if os.environ.get("RAILCHECK_DEBUG"):
             import traceback
 

@@ -49,7 +49,7 @@ GRS80 = Ellipsoid("GRS80", 6_378_137.0, 298.257222101)
 
 
 def sin_cos(angle: Floats) -> tuple[Floats, Floats]:
-    """Both from one tangent, which numpy computes several times faster than a sine."""
+    """Both from one tangent, which halves the calls to trigonometry."""
     half = np.tan(0.5 * angle)
     scale = 2 / (1 + half * half)
     return half * scale, scale - 1

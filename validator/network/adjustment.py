@@ -181,7 +181,7 @@ class Solution:
 def _invert(blocks: Floats) -> Floats:
     if blocks.shape[1] != 3:
         return np.linalg.inv(blocks)
-    # By cofactors: several times faster than LAPACK on thousands of 3 × 3 blocks.
+    # By cofactors: whole columns at a time, where LAPACK would take the blocks one by one.
     (a, b, c), (_, d, e), (_, _, f) = blocks.transpose(1, 2, 0)
     xx, xy, xz, yy, yz, zz = d * f - e * e, c * e - b * f, b * e - c * d, a * f - c * c, b * c - a * e, a * d - b * b
     adjugate = np.column_stack([xx, xy, xz, xy, yy, yz, xz, yz, zz])

@@ -30,7 +30,8 @@ def steps_without(solution: Solution, kept: Bools) -> tuple[Floats, Bools]:
         if not active.any():
             break
         pushed = network.gather(network.weights @ network.spread(direction) * mask)
-        stride = np.divide(size, _dot(direction, pushed), out=np.zeros_like(size), where=active)
+        curvature = _dot(direction, pushed)  # none along an island that the variant cuts loose
+        stride = np.divide(size, curvature, out=np.zeros_like(size), where=active & (curvature > 0))
         steps += stride * direction
         residual -= stride * pushed
         preconditioned = model.solve_normals(residual)
