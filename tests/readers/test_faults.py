@@ -171,3 +171,14 @@ def test_the_result_says_how_each_table_was_read(tmp_path):
         "기타.csv": "other",
     }
     assert "기타.csv: This table was not recognised" in result.warnings[0]
+
+
+def test_a_time_that_excel_stores_a_millisecond_short(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["세션", "점명", "관측일", "시작", "종료", "위성수"])
+    book.active.append(
+        [1, "A", datetime.date(2025, 3, 10), datetime.time(9), datetime.time(10, 59, 59, 999_000), "6~9"]
+    )
+    book.save(tmp_path / "관측기록부.xlsx")
+    (entry,) = read_job(tmp_path).survey.field_book
+    assert (entry.session, entry.end - entry.start, entry.satellites) == ("1", 7200, 6)

@@ -44,6 +44,15 @@ def parse_quantity(text: str, dimension: str, factor: float) -> Figure:
     return Figure(value * factor, rounding * factor)
 
 
+def parse_fewest(text: str) -> float:
+    """A count, or the lower end of a range of counts.
+
+    >>> parse_fewest("6~9"), parse_fewest("8개")
+    (6.0, 8.0)
+    """
+    return min(parse_quantity(part.strip(), "count", 1).value for part in text.split("~"))
+
+
 def parse_angle(text: str) -> Figure:
     """Decimal degrees, or degrees, minutes and seconds with any separator.
 

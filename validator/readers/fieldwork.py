@@ -4,6 +4,7 @@ import numpy as np
 
 from validator.arrays import indices, known, lengths
 from validator.geodesy.alignment import Alignment, polyline
+from validator.readers.cells import parse_fewest
 from validator.readers.marks import LARGEST_GRID
 from validator.readers.spans import read_spans
 from validator.readers.tables import Table
@@ -22,7 +23,12 @@ def read_field_book(table: Table, project: Project) -> list[BookEntry]:
             read_spans(table, project.utc_offset),
             table.within("interval_s", table.numbers("interval_s", "duration"), 0.001, 86_400),
             table.within("mask_deg", table.numbers("mask_deg", "degrees"), 0, 90),
-            table.within("satellites", table.numbers("satellites", "count"), 0, 200),
+            table.within(
+                "satellites",
+                np.array(table.parsed("satellites", parse_fewest, "input.not-number"), dtype=float),
+                0,
+                200,
+            ),
             table.within("antenna_height_m", table.numbers("antenna_height_m"), -10, 100),
         ]
     )

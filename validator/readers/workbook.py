@@ -92,8 +92,15 @@ def _fill(rows: list[list[str]], left: int, right: int) -> None:
 def _text(cell: object) -> str:
     if isinstance(cell, str):
         return cell
-    if isinstance(cell, datetime.datetime | datetime.time | datetime.date | datetime.timedelta):
-        return DateCell(_clock(cell.total_seconds()) if isinstance(cell, datetime.timedelta) else cell.isoformat())
+    # To the second: a time that Excel computed may be stored a millisecond short, and two hours must stay two hours.
+    if isinstance(cell, datetime.datetime):
+        return DateCell((cell + datetime.timedelta(seconds=0.5)).isoformat(timespec="seconds"))
+    if isinstance(cell, datetime.date):
+        return DateCell(cell.isoformat())
+    if isinstance(cell, datetime.time):
+        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+    if isinstance(cell, datetime.timedelta):
+        return DateCell(_clock(cell.total_seconds()))
     if isinstance(cell, float):
         return NumberCell(f"{cell:.15g}")  # what Excel shows: no float noise, and no ".0" after a name
     return str(cell)

@@ -17,8 +17,8 @@ from validator.resources import TEMPLATES
 from validator.result import Result
 from validator.wording import Language, chainage_text, listing, say
 
-_WORD = re.compile(r"\S*[가-힣]\S*")
-_LONGEST_UNBROKEN = 16
+_WORD = re.compile(r"\S+")
+_WIDEST_UNBROKEN = 26
 _FONT_PLACE = "/*fonts*/"
 
 
@@ -54,14 +54,17 @@ def environment(lang: Language, finalize: Callable[[object], object] | None = No
 
 
 def _keeping_words_whole(value: object) -> object:
-    """The PDF engines break Korean anywhere: they lack `word-break: keep-all`."""
+    """WeasyPrint lacks `word-break: keep-all`, and under `overflow-wrap` plutoprint splits even short numbers."""
     if isinstance(value, Markup) or not isinstance(value, str):
         return value
-    return Markup(
-        _WORD.sub(
-            lambda word: f"<nobr>{word[0]}</nobr>" if len(word[0]) <= _LONGEST_UNBROKEN else word[0], escape(value)
-        )
-    )
+    return Markup(_WORD.sub(_wrapped, escape(value)))
+
+
+def _wrapped(match: re.Match[str]) -> str:
+    word = match[0]
+    if len(word.encode("cp949", errors="replace")) > _WIDEST_UNBROKEN:  # Hangul counts double, as it prints
+        return f'<span class="long">{word}</span>'
+    return word if word.isascii() else f"<nobr>{word}</nobr>"
 
 
 class Document:

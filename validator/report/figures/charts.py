@@ -201,7 +201,7 @@ def misclosures(result: Result) -> Figure | None:
         axes.set_xlabel(say("report.plot-rank" if is_constant else "report.plot-limit", lang))
         for axis in (axes.yaxis,) if is_constant else (axes.xaxis, axes.yaxis):
             low, high = axis.get_view_interval()
-            steps = (1, 2, 5) if high / low < 1000 else (1,)
+            steps = (1, 2, 5) if high / low < (1000 if axis is axes.yaxis else 100) else (1,)
             axis.set_ticks(
                 [t for p in range(-1, 11) for step in steps if low <= (t := step * 10.0**p) <= high] or [low, high]
             )
