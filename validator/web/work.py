@@ -77,7 +77,8 @@ def source_rows(job: WebJob, result: Result, places: list[Source]) -> list[dict[
             data = submission.find(table.file, None)[0].read()
             if table.columns:
                 sheet = next(s for s in read_sheets(data, Source(table.file)) if s.source.sheet == table.sheet)
-                cells = sheet.rows
+                used = sorted({column for row in sheet.rows for column, cell in enumerate(row) if cell.strip()})
+                cells = [[row[column] for column in used if column < len(row)] for row in sheet.rows]
             else:
                 cells = [[line] for line in decode(data, Source(table.file))[0].splitlines()]
             shown = [(row, [tidy(cell) for cell in cells[row - 1]]) for row in rows[:20]]
