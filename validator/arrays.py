@@ -19,6 +19,11 @@ def known(rows: Floats) -> Bools:
     return np.asarray(np.isfinite(rows).all(axis=1))
 
 
+def first_known(first: Floats, second: Floats) -> Floats:
+    """Each row of `first` that has every number, else that of `second`."""
+    return np.where(known(first)[:, None], first, second)
+
+
 def lengths(vectors: Floats) -> Floats:
     return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
 

@@ -16,7 +16,6 @@ BASELINES_FILE = "baselines.csv"
 ADJUSTED_FILE = "adjusted-points.csv"
 DERIVED_TABLES = (BASELINES_FILE, ADJUSTED_FILE)
 DERIVED_COLUMN = "computed_by"  # these tables are meant to be read back, so their mark is a column
-DERIVED_MARK = DERIVED_COLUMN.encode()
 
 RETIRED = ".old"  # added to the name of an earlier run's report
 REPORT_SUFFIXES = (RETIRED, *(f".{suffix}" for suffix in FORMAT_FILES))
@@ -27,6 +26,10 @@ MARK = "MadeByRailcheck"
 
 def has_mark(data: bytes) -> bool:
     return MARK.encode() in data
+
+
+def has_derived_mark(data: bytes) -> bool:
+    return DERIVED_COLUMN.encode() in data[:400]
 
 
 def fingerprint(result_json: bytes) -> str:

@@ -3,13 +3,14 @@
 Lengths are metres, angles degrees, and times seconds since 1970 in UTC. A missing number is NaN.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from validator.arrays import Bools, Floats, known, missing
+from validator.arrays import Bools, Floats, Ints, known, missing
 from validator.errors import Remark, Source
 from validator.geodesy.alignment import Alignment
 from validator.geodesy.systems import System
@@ -47,6 +48,11 @@ class Project:
     rinex_stations: dict[str, str] = field(default_factory=dict)
     source: Source | None = None
 
+    @property
+    def height_offset(self) -> float:
+        """What the submitted heights carry on top of national ones."""
+        return RAILWAY_HEIGHT_OFFSET if self.railway_heights else 0
+
 
 @dataclass(frozen=True, eq=False)
 class Marks:
@@ -82,6 +88,10 @@ class Marks:
     @cached_property
     def has_position(self) -> Bools:
         return known(self.grid) | known(self.geodetic) | known(self.ecef)
+
+    def rows(self, names: Iterable[str]) -> Ints:
+        """-1 for a name that the table lacks."""
+        return np.array([self.row_of.get(name, -1) for name in names], dtype=int)
 
     def sources_of(self, *names: str) -> list[Source]:
         return [self.sources[self.row_of[name]] for name in names if name in self.row_of]

@@ -79,6 +79,16 @@ def chainage_text(metres: float) -> str:
     return f"{'-' if metres <= -0.005 else ''}{kilometres}km{rest / 100:06.2f}"
 
 
+def dms_text(degrees: float, digits: int = 5) -> str:
+    """
+    >>> dms_text(37.620566058), dms_text(5.9999999, 1)
+    ('37°37′14.03781″', '6°00′00.0″')
+    """
+    steps = 10**digits
+    minutes, rest = divmod(round(abs(degrees) * (3600 * steps)), 60 * steps)
+    return f"{minutes // 60}°{minutes % 60:02}′{rest / steps:0{digits + 3}.{digits}f}″"
+
+
 def length_text(metres: float) -> str:
     """
     >>> length_text(0.0338), length_text(-0.588), length_text(100_000)

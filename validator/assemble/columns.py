@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from datetime import datetime, timedelta, timezone
+from datetime import timedelta, timezone
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from validator.arrays import Floats, plain
+from validator.gnss.timescale import calendar
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -26,5 +27,4 @@ def number(value: float | None) -> float | None:
 
 
 def iso_time(utc: float, utc_offset: float) -> str:
-    moment = datetime(1970, 1, 1) + timedelta(seconds=round(utc + utc_offset))
-    return moment.replace(tzinfo=timezone(timedelta(seconds=utc_offset))).isoformat()
+    return calendar(round(utc + utc_offset)).replace(tzinfo=timezone(timedelta(seconds=utc_offset))).isoformat()

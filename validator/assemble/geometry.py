@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from validator.arrays import Floats, known, missing, take
+from validator.arrays import first_known, known, missing, take
 from validator.assemble.columns import Part, number, records
 from validator.geodesy.systems import WORLD
 from validator.geodesy.transform import transform
@@ -41,19 +41,17 @@ def map_stations(job: Job) -> list[Station]:
     survey, network, adjusted = job.survey, optional(stations, job), optional(all_held, job)
     observed = network.names if network else []
     names = list(dict.fromkeys([*survey.points.names, *survey.control.names, *observed]))
-    in_points, in_control = (
-        np.array([m.row_of.get(name, -1) for name in names], dtype=int) for m in (survey.points, survey.control)
-    )
-    world = _first_known(take(control_positions(job), in_control)[:, :2], take(point_positions(job), in_points)[:, :2])
+    in_points, in_control = survey.points.rows(names), survey.control.rows(names)
+    world = first_known(take(control_positions(job), in_control)[:, :2], take(point_positions(job), in_points)[:, :2])
     if adjusted and network:
-        world = _first_known(take(adjusted.world, network.numbers(names))[:, :2], world)
+        world = first_known(take(adjusted.world, network.numbers(names))[:, :2], world)
     grid = points_grid(job)
     if grid is None and not _is_typed_grid(job) and known(world).any():
         grid = plane_about(world)
     plane = take(points_in_plane(job), in_points)
-    plane = _first_known(take(on_grid(survey.control, control_positions(job), grid), in_control), plane)
+    plane = first_known(take(on_grid(survey.control, control_positions(job), grid), in_control), plane)
     if grid:
-        plane = _first_known(transform(world, WORLD, grid)[:, :2], plane)
+        plane = first_known(transform(world, WORLD, grid)[:, :2], plane)
     levelled = optional(level_stations, job)
     used = {*observed, *(levelled.names if levelled else ())}
     return records(
@@ -69,10 +67,6 @@ def map_stations(job: Job) -> list[Station]:
 
 def _is_typed_grid(job: Job) -> bool:
     return bool(known(job.survey.points.grid).any())
-
-
-def _first_known(first: Floats, second: Floats) -> Floats:
-    return np.where(known(first)[:, None], first, second)
 
 
 def route_line(job: Job) -> Part | None:

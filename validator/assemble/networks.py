@@ -144,7 +144,7 @@ def levelled_points(job: Job) -> list[LevelledPoint]:
     if (heights := optional(adjusted_heights, job)) is None:
         return []
     names, points = level_stations(job).names, job.survey.points
-    rows = np.array([points.row_of.get(name, -1) for name in names])
+    rows = points.rows(names)
     return records(
         LevelledPoint,
         name=names,

@@ -11,14 +11,13 @@ from validator.diagnose.mends import (
     Mend,
     angle_rows,
     corrected_geodetic,
-    dms_text,
     try_mends,
     with_geodetic,
 )
 from validator.diagnose.trial import Cause, Trial
 from validator.diagnose.witnesses import Hearing
 from validator.measures.positions import ground_distance
-from validator.wording import Message
+from validator.wording import Message, dms_text
 
 _MOST_ROWS_TRIED = 200
 

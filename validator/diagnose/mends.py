@@ -9,7 +9,7 @@ from validator.arrays import Floats, Ints, known
 from validator.diagnose.trial import POINT_MEASURES, SPACING_MEASURES, Cause, Correction, Trial
 from validator.diagnose.witnesses import Hearing, TableName, Witness, hear
 from validator.survey import Marks
-from validator.wording import Message, length_text, listing
+from validator.wording import Message, dms_text, length_text, listing
 
 _TABLES: tuple[TableName, ...] = ("control", "points", "legacy")
 # What a right mend may leave: old results are good to a few metres, but never more than a tenth of the error.
@@ -82,11 +82,6 @@ def allowance(witness: Witness, rows: Ints, before: Floats) -> Floats:
 def corrected_geodetic(hearing: Hearing, row: int) -> Message:
     lat, lon = hearing.geodetic_of_grid()[row].tolist()
     return Message("cause.corrected-geodetic", name=hearing.marks.names[row], lat=dms_text(lat), lon=dms_text(lon))
-
-
-def dms_text(degrees: float) -> str:
-    minutes, rest = divmod(round(abs(degrees) * 3600e5), 6_000_000)
-    return f"{minutes // 60}°{minutes % 60:02}′{rest / 1e5:08.5f}″"
 
 
 def angle_rows(hearing: Hearing) -> tuple[Witness | None, Ints]:

@@ -50,6 +50,7 @@ def _session_model(job: Job) -> Model | None:
         return None
 
 
+@once()
 def nested_solutions(job: Job) -> list[Solution]:
     """Sessions alone, the whole free network, and the network held to its control."""
     vectors, solutions = job.survey.baselines.vectors, []

@@ -84,7 +84,7 @@ def hear(trial: Trial, table: TableName) -> Hearing:
         return [Witness(name, grid, tolerance, lengths(marks.grid - grid) > tolerance)]
 
     if table == "legacy":
-        rows = np.array([job.survey.points.row_of.get(name, -1) for name in marks.names], dtype=int)
+        rows = job.survey.points.rows(marks.names)
         return Hearing(table, marks, witness("results", "legacy_differences", take(point_positions(job), rows)))
     kinds = each_kind(marks)
     witnesses = witness("geodetic", "coordinate_pairs", np.where(np.isnan(kinds[1]), kinds[2], kinds[1]))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from validator.arrays import Bools, Floats, Ints, known, lengths, missing, take
+from validator.arrays import Bools, Floats, Ints, diagonals, first_known, lengths, missing, take
 from validator.geodesy.ellipsoid import local_axes
 from validator.geodesy.systems import ECEF, WORLD
 from validator.geodesy.transform import transform
@@ -14,7 +14,6 @@ from validator.measures.positions import in_plane, point_positions
 from validator.measures.stations import require_control, station_control, stations
 from validator.network.adjustment import Model, Network, Solution
 from validator.network.factor import SingularError
-from validator.survey import RAILWAY_HEIGHT_OFFSET
 
 # Where no control has an ellipsoidal height, 표고 plus this stands in for one.
 # An error of 10 m scales the grid by 1.6 ppm.
@@ -47,7 +46,7 @@ class Adjusted:
 
     @cached_property
     def sigmas(self) -> Floats:
-        return np.sqrt(np.maximum(np.diagonal(self.local_covariances, axis1=1, axis2=2), 0))
+        return np.sqrt(np.maximum(diagonals(self.local_covariances), 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +88,8 @@ def _first_in_each(islands: Ints, *preferences: Bools) -> Ints:
 @once()
 def _height_hints(job: Job) -> Floats:
     survey = job.survey
-    rows = np.array([survey.points.row_of.get(name, -1) for name in stations(job).names])
-    levelled = take(survey.points.height, rows) - (RAILWAY_HEIGHT_OFFSET if survey.project.railway_heights else 0)
+    rows = survey.points.rows(stations(job).names)
+    levelled = take(survey.points.height, rows) - survey.project.height_offset
     published = take(survey.control.height, station_control(job).rows)
     guess = np.where(np.isnan(published), levelled, published) + _TYPICAL_GEOID_HEIGHT
     return np.where(np.isnan(take(survey.points.h, rows)), guess, take(survey.points.h, rows))
@@ -170,5 +169,5 @@ def station_places(job: Job) -> Floats:
     network_stations = stations(job)
     agreement = optional(one_held, job)
     adjusted = agreement.adjusted.coordinates if agreement else missing(len(network_stations.names), 3)
-    rows = np.array([job.survey.points.row_of.get(name, -1) for name in network_stations.names])
-    return np.where(known(adjusted)[:, None], adjusted, transform(take(point_positions(job), rows), WORLD, ECEF))
+    rows = job.survey.points.rows(network_stations.names)
+    return first_known(adjusted, transform(take(point_positions(job), rows), WORLD, ECEF))

@@ -90,7 +90,7 @@ def reproduced_coordinates(job: Job) -> Facts:
     if not len(points):
         raise no_evidence("no-points")
     # A control point that is listed among the results is compared with its published position.
-    published = take(control_positions(job), np.array([control.row_of.get(name, -1) for name in points.names]))
+    published = take(control_positions(job), control.rows(points.names))
     reference = np.where(known(adjusted_points(job)[:, :2])[:, None], adjusted_points(job), published)
     unknown = [
         Message("note.no-path") if not is_adjusted else _NO_CRS if has_position else Message("note.no-coordinates")
@@ -111,7 +111,7 @@ def converted_legacy(job: Job) -> Floats:
         raise no_evidence("no-points")
     if not any(legacy.systems):
         raise no_evidence("no-legacy-crs")
-    rows = np.array([legacy.row_of.get(name, -1) for name in points.names])
+    rows = legacy.rows(points.names)
     if (rows < 0).all():
         raise no_evidence("no-common-names")
     return take(world_positions(legacy, grid_first=True), rows)

@@ -14,7 +14,6 @@ from validator.network.closures import Observed, side_ranges, unit_closures
 from validator.network.factor import SingularError
 from validator.network.levelling import adjust_heights, benchmark_ties
 from validator.network.loops import unit_loops
-from validator.survey import RAILWAY_HEIGHT_OFFSET
 from validator.wording import Message
 
 
@@ -120,8 +119,7 @@ def height_differences(job: Job) -> Floats:
     numbers = level_stations(job).numbers(survey.points.names)
     if not len(survey.points):
         raise no_evidence("no-points")
-    offset = RAILWAY_HEIGHT_OFFSET if survey.project.railway_heights else 0
-    return survey.points.height - offset - take(adjusted_heights(job), numbers)
+    return survey.points.height - survey.project.height_offset - take(adjusted_heights(job), numbers)
 
 
 @measure(difference=METRES)

@@ -38,6 +38,10 @@ def _lowest(values: Iterable[float]) -> float:
     return min((value for value in values if not math.isnan(value)), default=math.nan)
 
 
+def _highest(values: Iterable[float]) -> float:
+    return max((value for value in values if not math.isnan(value)), default=math.nan)
+
+
 def occupation_row(occupation: Occupation, values: Sequence[float], measured: bool, note: Message | None = None) -> Row:
     if math.isnan(values[0]) and not note:
         note = Message("note.not-recorded") if occupation.entries else _UNBOOKED
@@ -77,7 +81,7 @@ def masks(job: Job) -> Facts:
 def intervals(job: Job) -> Facts:
     rows = [
         occupation_row(
-            o, [o.track.interval if o.track else -_lowest(-entry.interval for entry in o.entries)], bool(o.track)
+            o, [o.track.interval if o.track else _highest(entry.interval for entry in o.entries)], bool(o.track)
         )
         for o in judged_occupations(job)
     ]

@@ -62,7 +62,7 @@ def stations(job: Job) -> Stations:
 @once("survey.baselines.ends", "survey.control")
 def station_control(job: Job) -> Control:
     control = job.survey.control
-    rows = np.array([control.row_of.get(name, -1) for name in stations(job).names])
+    rows = control.rows(stations(job).names)
     return Control(rows, take(control_positions(job), rows), [control.kinds[row] if row >= 0 else "" for row in rows])
 
 

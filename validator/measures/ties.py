@@ -9,7 +9,7 @@ from validator.geodesy.transform import transform
 from validator.measures.adjusting import all_held
 from validator.measures.closing import observation_counts
 from validator.measures.facts import COUNT, FLAG, METRES, Facts, Row, from_rows, measure
-from validator.measures.job import Job, no_evidence, nothing_to_compare
+from validator.measures.job import Job, no_evidence, nothing_to_compare, once
 from validator.measures.positions import plane_about
 from validator.measures.sessions import baseline_sessions, planned_sessions, possible_sessions
 from validator.measures.stations import require_control, station_control, stations
@@ -79,6 +79,7 @@ def control_ties(job: Job) -> Facts:
     return from_rows(rows, "length", "sessions")
 
 
+@once("survey.baselines.ends", "survey.control")
 def tied_control(job: Job) -> Bools:
     """Control that reaches a new point. A CORS joined only to other CORS adds nothing to the survey."""
     graph, control = stations(job).graph, station_control(job)

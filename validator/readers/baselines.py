@@ -1,5 +1,7 @@
 """The table of GNSS baselines, and the checks that every source of baselines passes."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from validator.arrays import Bools, Floats, diagonals, indices, known, lengths
@@ -25,8 +27,12 @@ def from_correlations(sigmas: Floats, correlations: Floats) -> Floats:
     return symmetric(np.column_stack([one, xy, xz, one, yz, one])) * sigmas[:, :, None] * sigmas[:, None, :]
 
 
+def fixed_flags(meanings: Iterable[str | None]) -> Floats:
+    """1 for a fixed solution, 0 for a float one, and NaN where it is not told."""
+    return np.array([{"fixed": 1.0, "float": 0.0}.get(meaning or "", np.nan) for meaning in meanings])
+
+
 def read_baselines(table: Table, project: Project) -> Baselines:
-    fixed = {"fixed": 1.0, "float": 0.0}
     return Baselines(
         ends=list(zip(table.names("from"), table.names("to"), strict=True)),
         sources=table.sources,
@@ -34,7 +40,7 @@ def read_baselines(table: Table, project: Project) -> Baselines:
         covariances=_covariances(table),
         sessions=table.merged_down("session"),
         solutions=table.texts("solution"),
-        fixed=np.array([fixed.get(meaning or "", np.nan) for meaning in table.meanings("solution")]),
+        fixed=fixed_flags(table.meanings("solution")),
         spans=read_spans(table, project.utc_offset),
     )
 

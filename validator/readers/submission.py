@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from validator.errors import InputError, Log, Source, refusal
-from validator.outputs import DERIVED_MARK, DERIVED_TABLES, REPORT_SUFFIXES, RETIRED, has_mark
+from validator.outputs import DERIVED_TABLES, REPORT_SUFFIXES, RETIRED, has_derived_mark, has_mark
 from validator.readers import limits
 
 PROJECT_FILE = "project.toml"
@@ -176,7 +176,7 @@ class Submission:
         derived = {
             e for e in self.entries if e.path.name.removesuffix(RETIRED) in DERIVED_TABLES and e.path.parent in folders
         }
-        derived -= {e for e in derived if DERIVED_MARK not in e.head[:400]}
+        derived = {e for e in derived if has_derived_mark(e.head)}
         self.entries = [entry for entry in self.entries if entry not in ours and entry not in derived]
 
     def _drop_top_folders(self) -> None:

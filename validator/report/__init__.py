@@ -7,7 +7,7 @@ from pathlib import Path
 
 from validator.errors import Source, refusal
 from validator.files import read_file, write_files
-from validator.outputs import DERIVED_MARK, DERIVED_TABLES, FORMAT_FILES
+from validator.outputs import DERIVED_TABLES, FORMAT_FILES, has_derived_mark
 from validator.report.exports import derived_tables, geojson
 from validator.result import Result
 
@@ -51,7 +51,5 @@ def _refuse_to_replace_inputs(result: Result, paths: Iterable[Path]) -> None:
     inputs = {file.sha256 for file in result.inputs}
     for path in (path for path in paths if path.is_file()):
         data = read_file(path)
-        if hashlib.sha256(data).hexdigest() in inputs or (
-            path.name in DERIVED_TABLES and DERIVED_MARK not in data[:400]
-        ):
+        if hashlib.sha256(data).hexdigest() in inputs or (path.name in DERIVED_TABLES and not has_derived_mark(data)):
             raise refusal("input.would-overwrite", Source(str(path)))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from validator.report.spreadsheet import Book
 from validator.result import Point, Result, RuleResult
-from validator.wording import say
+from validator.wording import dms_text, say
 
 _METRES, _FINE = "0.000", "0.0000"
 _JOB_HEADER = (("name", "region"), ("supervisor", "contractor"), ("surveyor", "purpose"), ("period", "amount"))
@@ -42,8 +42,8 @@ def _leg(start: Point, end: Point) -> tuple[float | None, float | None, str | No
         return None, None, None
     north, east = end.north - start.north, end.east - start.east
     bearing = math.degrees(math.atan2(east, north)) % 360
-    minutes, tenths = divmod(round(bearing * 36_000) % 12_960_000, 600)
-    return math.hypot(north, east), bearing, f"{minutes // 60}°{minutes % 60:02}′{tenths / 10:04.1f}″"
+    printed = round(bearing * 36_000) / 36_000 % 360  # what rounds up to 360° is 0°
+    return math.hypot(north, east), bearing, dms_text(printed, 1)
 
 
 def accuracy_form(book: Book, result: Result) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from validator.errors import Source, refusal
 from validator.files import read_file
-from validator.outputs import DERIVED_MARK, DERIVED_TABLES, REPORT_FILES, RETIRED, has_mark
+from validator.outputs import DERIVED_TABLES, REPORT_FILES, RETIRED, has_derived_mark, has_mark
 
 
 @contextmanager
@@ -40,6 +40,6 @@ def _is_earlier_output(path: Path, submissions: list[Path]) -> bool:
     if not path.is_file():
         return False
     if path.name.removesuffix(RETIRED) in DERIVED_TABLES:  # at the top of a submission, these are its input
-        return DERIVED_MARK in read_file(path)[:400] and not {path.resolve(), path.resolve().parent} & set(submissions)
+        return has_derived_mark(read_file(path)) and not {path.resolve(), path.resolve().parent} & set(submissions)
     is_submitted = any(path.resolve().is_relative_to(submission) for submission in submissions)
     return not is_submitted or has_mark(read_file(path))

@@ -7,7 +7,7 @@ import ast
 import operator
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -93,7 +93,7 @@ class Expression:
         """
         return _describe(self._tree, lang, 0)
 
-    @property
+    @cached_property
     def _tree(self) -> ast.expr:
         if "\0" in self.text:
             raise SyntaxError

@@ -11,6 +11,7 @@ import numpy as np
 from validator.arrays import Floats
 from validator.errors import Log, Source
 from validator.readers import limits
+from validator.readers.baselines import fixed_flags
 from validator.readers.cells import parse_number
 from validator.readers.sheets import decode
 from validator.readers.vocabulary import VALUES, key, tidy
@@ -63,7 +64,7 @@ class Export:
             self.log.fault("input.export-setting", self.at(row), setting=setting, text=found, wanted=accepted[0])
 
     def baselines(self) -> Baselines:
-        vectors, fixed = self.vectors, {"fixed": 1.0, "float": 0.0}
+        vectors = self.vectors
         for vector in (vector for vector in vectors if not tidy(vector.origin) or not tidy(vector.target)):
             self.log.fault("input.export-record", self.at(vector.row), text=f"{vector.origin} → {vector.target}")
         return Baselines(
@@ -73,7 +74,7 @@ class Export:
             covariances=np.array([vector.covariance for vector in vectors]).reshape(-1, 3, 3),
             sessions=[tidy(vector.session) for vector in vectors],
             solutions=[tidy(vector.solution) for vector in vectors],
-            fixed=np.array([fixed.get(VALUES["solution"].get(key(v.solution), ""), np.nan) for v in vectors]),
+            fixed=fixed_flags(VALUES["solution"].get(key(vector.solution)) for vector in vectors),
             spans=np.array([vector.span for vector in vectors]).reshape(-1, 2),
         )
 

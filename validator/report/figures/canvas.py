@@ -14,6 +14,7 @@ from matplotlib.textpath import text_to_path
 
 from validator.arrays import Floats
 from validator.report.fonts import font_file
+from validator.report.selection import clip
 
 INK, MUTED, FAINT, BLUE, RED, AMBER = "#1c2733", "#5b6875", "#c5ced6", "#1f4e79", "#b42318", "#b26a00"
 WIDTH_MM = 178
@@ -68,7 +69,7 @@ def as_data_url(figure: Figure) -> str:
 
 
 def short(text: str) -> str:
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    return clip(text, _LONGEST_LABEL)
 
 
 def segments(pairs: Floats) -> tuple[Floats, Floats]:
