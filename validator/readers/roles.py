@@ -13,7 +13,7 @@ from validator.readers.sheets import Sheet, peek, read_text_sheet
 from validator.readers.submission import Entry, Submission
 from validator.readers.tables import Table
 from validator.readers.vendors import Vendor, recognise
-from validator.readers.vocabulary import ROLES, Role, korean_header, role_named_in, tidy
+from validator.readers.vocabulary import RAW_DATA_WORDS, ROLES, Role, key, korean_header, role_named_in, tidy
 from validator.readers.workbook import is_workbook, read_workbook
 from validator.survey import Project
 
@@ -48,6 +48,7 @@ class Sorter:
         self._found = Sorted()
         self._guessed: list[tuple[Sheet, Header]] = []
         self._unmet: list[tuple[Source, Role]] = []  # named for a role, with no header of it
+        self._unopened: list[tuple[Source, str | None]] = []  # with the role that each claims
         self._assigned: dict[tuple[str, str], str] = {}  # by file and sheet; "" is the whole file
 
     def sort(self) -> Sorted:
@@ -61,6 +62,12 @@ class Sorter:
         supplied = {table.header.role.id for table in self._found.tables}
         supplied |= {"baselines"} if self._found.exports else set()
         supplied |= {"alignment"} if self._found.landxml else set()
+        supplied |= {"rinex"} if any(kind == "observation" for _, kind in self._found.gnss) else set()
+        for source, claim in self._unopened:
+            # Evidence that cannot be read is not absent: without it, its rules would pass as not applicable.
+            is_assigned = claim in self._project.files and claim != "rinex"
+            report = self._log.fault if is_assigned or (claim and claim not in supplied) else self._log.warn
+            report("input.format-unread", source)
         for source, role in self._unmet:
             report = self._log.warn if role.id in supplied else self._log.fault
             report("input.no-header", source, role=role.id, columns=_needs(role.needs[0]))
@@ -82,9 +89,10 @@ class Sorter:
 
     def _sort_file(self, entry: Entry) -> None:
         assigned, suffix = self._assigned.get((entry.name, "")), entry.suffix
-        if suffix in _UNOPENED and not assigned:
-            self._log.warn("input.format-unread", entry.source)
-        if suffix in (*_NEVER_DATA, *_UNOPENED) and not assigned:
+        if suffix in _UNOPENED:
+            self._unopened.append((entry.source, assigned or self._claimed_role(entry)))
+            return
+        if suffix in _NEVER_DATA and not assigned:
             return
         if kind := gnss_kind(entry):
             self._found.gnss.append((entry, kind))
@@ -93,10 +101,8 @@ class Sorter:
         elif assigned == "rinex":
             return  # a folder of raw data also holds the receivers' own files
         elif is_workbook(entry.head):
-            if suffix in (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES) or (assigned and suffix not in _UNOPENED):
+            if assigned or suffix in (*WORKBOOK_SUFFIXES, *TABLE_SUFFIXES):
                 self._sort_workbook(entry, assigned)
-            elif assigned:
-                self._log.fault("input.format-unread", entry.source)
         elif "<LandXML" in (start := peek(entry.head)).replace("landxml:", ""):
             if assigned or has_alignment(entry.read()):
                 self._found.landxml.append(entry)
@@ -149,6 +155,12 @@ class Sorter:
         """Whether a sheet is meant as its workbook's table, and is not a cover or a table of another role."""
         header = self._header(sheet, role)
         return bool(header and (not header.lacking or not self._guess(sheet)))
+
+    def _claimed_role(self, entry: Entry) -> str | None:
+        if any(word in key(entry.name) for word in RAW_DATA_WORDS):
+            return "rinex"
+        role = self._role_by_name(None, entry.path.stem)
+        return role.id if role else None
 
     def _role_by_name(self, assigned: str | None, name: str) -> Role | None:
         if assigned:

@@ -59,6 +59,7 @@ VALUES = {field: _meanings(table) for field, table in _WORDS["values"].items()}
 TOTALS = {key(word) for word in _WORDS["rows"]["totals"]}
 NOTE_MARKS = tuple(_WORDS["rows"]["notes"])
 DELIVERABLES: dict[str, dict[str, list[str]]] = _WORDS["deliverables"]
+RAW_DATA_WORDS = ("rinex", *DELIVERABLES["관측데이터 파일"]["names"])
 
 
 def korean_header(field: str) -> str:
